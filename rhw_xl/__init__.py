@@ -1,0 +1,1 @@
+"""Swaption smiles with the randomized Hull-White model."""

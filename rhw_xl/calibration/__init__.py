@@ -1,0 +1,1 @@
+"""Model families, the batched solver and the fitted cube."""

@@ -1,0 +1,1 @@
+"""Workbooks, VBA, the ribbon, and setting Excel up."""

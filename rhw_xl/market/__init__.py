@@ -1,0 +1,1 @@
+"""Dates, conventions, curves, vol quotes, and the Bachelier and Black formulas."""

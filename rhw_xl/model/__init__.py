@@ -1,0 +1,1 @@
+"""Randomizers, Hull-White factors, their mixture, its text form and its dynamics."""

@@ -1,0 +1,1 @@
+"""Products as cash flows, the option kernel and sensitivities."""

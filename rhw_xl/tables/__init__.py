@@ -1,0 +1,1 @@
+"""Cells and files to typed values, and results back to rows."""
