@@ -56,6 +56,12 @@ class Term(NamedTuple):
             return f"{count}M" if count % 12 else f"{count // 12}Y"
         return f"{count}D" if count % 7 else f"{count // 7}W"
 
+    @property
+    def label_in_months(self) -> str:
+        """The label with whole years counted in months too, as FRAs are named."""
+        unit, amount = self.canonical()
+        return f"{int(amount)}M" if unit == Unit.MONTHS else self.label
+
     def canonical(self) -> "Term":
         """The same term, with years that are whole months counted in months."""
         if self.unit == Unit.YEARS and abs(12 * self.amount - round(12 * self.amount)) < 1e-9:

@@ -1,0 +1,165 @@
+"""Discount and projection curves, with the convention of the swaps that are priced on them."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rhw_xl.arrays import Floats, Ints
+from rhw_xl.errors import InputError, shown
+from rhw_xl.market.conventions import SIMPLE, Convention
+from rhw_xl.market.dates import Days, days_of
+from rhw_xl.market.interpolation import WINDOW, segment_weights
+from rhw_xl.market.pillars import Pillars
+from rhw_xl.market.terms import Term, Terms, Unit
+
+_FAR = 1024.0  # years past the last pillar: beyond any time that is asked for
+
+
+@dataclass(frozen=True, eq=False)
+class TermStructure:
+    """Factors at any time from 0 on, interpolated between pillars at rising positive `times`."""
+
+    times: Floats
+    log_factors: Floats
+    interpolation: str = "loglinear"
+
+    def log_factor(self, t: ArrayLike) -> Floats:
+        """The logarithm of the factor."""
+        if self.interpolation == "loglinear":
+            return np.asarray(np.interp(np.asarray(t, dtype=float), *self._polyline))
+        return self._evaluate(self._coefficients, t)
+
+    def factor(self, t: ArrayLike) -> Floats:
+        """The discount factor, or a projection curve's pseudo discount factor."""
+        logs = self.log_factor(t)
+        return np.exp(logs, out=logs)
+
+    def forward(self, t: ArrayLike) -> Floats:
+        """The instantaneous forward rate; at a pillar, the one just after it."""
+        return self._evaluate(-_derivative(self._coefficients), t)
+
+    def forward_slope(self, t: ArrayLike) -> Floats:
+        """The forward's derivative in time, leaving out its jumps at pillars."""
+        return self._evaluate(-_derivative(_derivative(self._coefficients)), t)
+
+    def pull_back(self, t: ArrayLike, weight: ArrayLike) -> Floats:
+        """[pillar]: the derivative of sum(weight * log_factor(t)) in each pillar's log factor."""
+        times, term = (np.ravel(a) for a in np.broadcast_arrays(t, weight))
+        segment, since = self._locate(times)
+        total = np.zeros(len(self._knots) + WINDOW - 1)
+        for weights in self._weights:
+            moment = np.bincount(segment, term, len(self._knots))
+            total += np.bincount(self._windows.ravel(), (weights * moment).ravel())
+            term = term * since
+        return total[2:-2]
+
+    def pull_back_rows(self, t: Floats, weight: Floats, row: Ints, rows: int) -> Floats:
+        """[row, pillar]: `pull_back` of flat arrays, summed apart for each value of `row`."""
+        segment, since = self._locate(t)
+        slopes = self._weights[-1].take(segment, axis=1)  # [window, time]
+        for weights in self._weights[-2::-1]:
+            slopes = slopes * since + weights.take(segment, axis=1)
+        width = len(self._knots) + WINDOW - 1
+        cell = row * width + segment + np.arange(WINDOW)[:, None]
+        total = np.bincount(cell.ravel(), (slopes * weight).ravel(), rows * width)
+        return np.asarray(total, dtype=float).reshape(rows, width)[:, 2:-2]
+
+    @cached_property
+    def _knots(self) -> Floats:
+        return np.concatenate(([0.0], self.times))
+
+    @cached_property
+    def _windows(self) -> Ints:
+        """[window, segment]: places among the knots, with one spare before and two after."""
+        return np.arange(WINDOW)[:, None] + np.arange(len(self._knots))
+
+    @cached_property
+    def _padded(self) -> Floats:
+        return np.concatenate(([0.0, 0.0], self.log_factors, [0.0, 0.0]))
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return segment_weights(self.interpolation, self._knots, self._padded[1:-2])
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        """[power, segment]."""
+        coefficients: Floats = (self._weights * self._padded[self._windows]).sum(axis=1)
+        return coefficients
+
+    @cached_property
+    def _polyline(self) -> tuple[Floats, Floats]:
+        knots, values = self._knots, self._padded[1:-2]
+        slope = (values[-1] - values[-2]) / (knots[-1] - knots[-2])
+        return np.append(knots, knots[-1] + _FAR), np.append(values, values[-1] + slope * _FAR)
+
+    def _locate(self, t: ArrayLike) -> tuple[Ints, Floats]:
+        times = np.asarray(t, dtype=float)
+        segment = np.asarray(self.times.searchsorted(times, side="right"), dtype=np.int64)
+        return segment, times - self._knots.take(segment)
+
+    def _evaluate(self, coefficients: Floats, t: ArrayLike) -> Floats:
+        segment, since = self._locate(t)
+        value = np.asarray(coefficients[-1].take(segment))
+        for coefficient in coefficients[-2::-1]:
+            value *= since
+            value += coefficient.take(segment)
+        return value
+
+
+def _derivative(coefficients: Floats) -> Floats:
+    if len(coefficients) == 1:
+        return np.zeros_like(coefficients)
+    return coefficients[1:] * np.arange(1.0, len(coefficients))[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A market's curves. `build_curve` makes one.
+
+    `pillars` and `projection_pillars` are the rows that each term structure came from, one for
+    each of its times and in their order.
+    """
+
+    discount: TermStructure
+    pillars: Pillars
+    projection: TermStructure | None = None
+    projection_pillars: Pillars | None = None
+    convention: Convention = SIMPLE
+    valuation: dt.date | None = None
+
+    def __post_init__(self) -> None:
+        if self.convention.dated and self.valuation is None:
+            raise InputError(
+                f"convention {self.convention.name} runs on dates and needs a valuation date: "
+                "give valuation, such as 2026-06-15"
+            )
+
+    @classmethod
+    def flat(
+        cls, rate: float, *, valuation: dt.date | None = None, convention: Convention = SIMPLE
+    ) -> "Curve":
+        """One continuously compounded zero rate at every maturity."""
+        if not abs(rate) <= 1:
+            raise InputError(
+                f"curve {shown(rate)} is beyond 100% and looks like a percent figure: "
+                "give a flat rate as a decimal such as 0.035, or a curve table"
+            )
+        pillars = Pillars("zero", Terms.of([Term(Unit.YEARS, 1.0)]), np.array([float(rate)]))
+        discount = TermStructure(np.ones(1), -pillars.values)
+        return cls(discount, pillars, convention=convention, valuation=valuation)
+
+    @property
+    def interpolation(self) -> str:
+        """`loglinear`, `linearzero` or `monotone`."""
+        return self.discount.interpolation
+
+    @property
+    def days(self) -> Days | None:
+        """The calendar's tables, under a dated convention."""
+        if self.valuation is None or not self.convention.dated:
+            return None
+        return days_of(self.convention, self.valuation)

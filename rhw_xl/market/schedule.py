@@ -1,0 +1,151 @@
+"""Terms as times on a curve, and swaps as arrays of times and accruals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rhw_xl.arrays import Floats, Ints
+from rhw_xl.market.conventions import Convention
+from rhw_xl.market.curve import Curve
+from rhw_xl.market.spans import DatedSpans, PlainSpans, resolve
+from rhw_xl.market.terms import Terms
+from rhw_xl.market.timeline import (
+    DATE,
+    YEARS,
+    checked_days,
+    checked_times,
+    nominal_years,
+)
+from rhw_xl.outcome import Failures
+
+_BLOCK = 1 << 16  # dates times swaps in one schedule: memory stays bounded, and in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """One leg's periods. Its arrays may be shared with others: do not write to them."""
+
+    bounds: Ints  # [period + 1] rows of the schedule's times
+    ends: slice  # bounds[1:], which picks those rows without a copy
+    pay: Floats  # [period, swap]
+    accrual: Floats  # [period, swap]
+
+
+@dataclass(frozen=True, eq=False)
+class FloatingLeg(Leg):
+    """A leg whose rates fix: an IBOR at the spot lag before its period, others at its start."""
+
+    fixing: Floats  # [period, swap]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Swaps that have the same number of periods."""
+
+    expiry: Floats  # [swap]
+    tenor: Floats  # [swap]
+    times: Floats  # [date, swap] period boundaries of the more frequent leg, from the start
+    paid: Floats  # [date, swap] when a period that ends there is paid: `times` itself if no lag
+    fixed: Leg
+    floating: FloatingLeg
+
+
+def times_of(curve: Curve, name: str, terms: Terms, failures: Failures) -> Floats:
+    """Each maturity in years. A number is that many years exactly, under any convention."""
+    times = expiry_times(curve, name, terms, failures)
+    if curve.convention.dated:
+        np.copyto(times, terms.amount, where=(terms.unit == YEARS) & failures.ok)
+    return times
+
+
+def expiry_times(curve: Curve, name: str, terms: Terms, failures: Failures) -> Floats:
+    """Each expiry in years. Under a dated convention it is a day, and 0.25 is the label 3M."""
+    days = curve.days
+    if days is None:
+        return checked_times(curve, name, terms, failures)
+    return days.time[checked_days(curve, days, name, terms, failures)]
+
+
+def tenor_years(curve: Curve, expiry: Terms, tenor: Terms) -> Floats:
+    """Each swap's nominal length: 10.0 for 10Y. It has no meaning where `schedules` fails."""
+    if not (tenor.unit == DATE).any():
+        return nominal_years(tenor)
+    return resolve(curve, expiry, tenor, Failures(len(tenor))).tenor
+
+
+def schedules(
+    curve: Curve, expiry: Terms, tenor: Terms, failures: Failures, name: str = "expiry"
+) -> Iterator[tuple[Ints, Schedule]]:
+    """The swap behind each expiry and tenor, in blocks of like swaps, with their positions.
+
+    Periods run backward from the end, so that an odd one comes first and is short. Every bad
+    element has been failed by the time this returns, and no failed element is in any block.
+    """
+    spans = resolve(curve, expiry, tenor, failures, name)
+    blocks = _blocks(spans.periods, failures.ok.nonzero()[0])
+    if isinstance(spans, PlainSpans):
+        return ((swap, _plain(curve.convention, spans, swap)) for swap in blocks)
+    return ((swap, _dated(curve.convention, spans, swap)) for swap in blocks)
+
+
+def _blocks(periods: Ints, live: Ints) -> Iterator[Ints]:
+    groups = [live] if len(live) else []
+    if len(live) > 1 and np.ptp(counts := periods[live].astype(np.int16)):
+        order = counts.argsort(kind="stable")
+        groups = np.split(live[order], np.flatnonzero(np.diff(counts[order])) + 1)
+    for group in groups:
+        size = _BLOCK // (int(periods[group[0]]) + 1)
+        for first in range(0, len(group), size):
+            yield group[first : first + size]
+
+
+@lru_cache(maxsize=1024)
+def _layout(periods: int, stride: int) -> tuple[Ints, slice]:
+    """The bounds and ends of a leg that takes every `stride`-th boundary, counting from the end."""
+    first = (periods - 1) % stride + 1
+    bounds = np.array([0, *range(first, periods + 1, stride)], dtype=np.int64)
+    bounds.flags.writeable = False
+    return bounds, slice(first, None, stride)
+
+
+def _plain(convention: Convention, spans: PlainSpans, swap: Ints) -> Schedule:
+    periods = int(spans.periods[swap[0]])
+    expiry, tenor = spans.expiry[swap], spans.tenor[swap]
+    alike = len(swap) > 1 and not np.ptp(tenor)
+    offsets = spans.offsets(swap[:1] if alike else swap, np.arange(periods, -1, -1)[:, None])
+    times = expiry + offsets
+
+    def leg(months: int) -> Leg:
+        bounds, ends = _layout(periods, months // spans.step)
+        accrual = offsets[ends] - offsets.take(bounds[:-1], axis=0)
+        if alike:
+            accrual = np.broadcast_to(accrual, (len(accrual), len(swap)))
+        return Leg(bounds, ends, times[ends], accrual)
+
+    fixed = other = leg(convention.fixed_frequency)
+    if convention.float_frequency != convention.fixed_frequency:
+        other = leg(convention.float_frequency)
+    fixing = times[:-1] if convention.float_frequency == spans.step else times[other.bounds[:-1]]
+    floating = FloatingLeg(other.bounds, other.ends, other.pay, other.accrual, fixing)
+    return Schedule(expiry, tenor, times, times, fixed, floating)
+
+
+def _dated(convention: Convention, spans: DatedSpans, swap: Ints) -> Schedule:
+    periods, days = int(spans.periods[swap[0]]), spans.days
+    day = spans.boundaries(swap, np.arange(periods, -1, -1)[:, None])
+    times = paid = days.time.take(day)
+    if convention.payment_lag:
+        paid = days.time.take(days.shift(day, convention.payment_lag))
+
+    bounds, ends = _layout(periods, convention.fixed_frequency // spans.step)
+    accrual = days.accrual(convention.fixed_day_count, day.take(bounds[:-1], axis=0), day[ends])
+    fixed = Leg(bounds, ends, paid[ends], accrual)
+
+    bounds, ends = _layout(periods, convention.float_frequency // spans.step)
+    start = day.take(bounds[:-1], axis=0)
+    accrual = days.accrual(convention.float_day_count, start, day[ends])
+    fixing = start if convention.overnight else days.shift(start, -convention.spot_lag)
+    floating = FloatingLeg(bounds, ends, paid[ends], accrual, days.time.take(fixing))
+    return Schedule(spans.expiry[swap], spans.tenor[swap], times, paid, fixed, floating)

@@ -1,0 +1,165 @@
+"""Swaps reduced to a start, an end and a count of periods, from which any boundary follows.
+
+The two classes answer the same questions, in years for `simple` and in days for the rest. Their
+`swap` and `back` arguments broadcast, so they serve both blocks of like swaps and ragged lists.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhw_xl.arrays import Bools, Floats, Ints
+from rhw_xl.errors import InputError
+from rhw_xl.limits import MAX_YEARS
+from rhw_xl.market.conventions import Convention
+from rhw_xl.market.curve import Curve
+from rhw_xl.market.dates import HORIZON_DAYS, MONTH_END, Days
+from rhw_xl.market.terms import Terms, Unit
+from rhw_xl.market.timeline import (
+    DATE,
+    DAYS,
+    TINY,
+    checked_days,
+    checked_times,
+    nominal_years,
+    plain_times,
+    whole_months,
+)
+from rhw_xl.outcome import Failures
+
+
+@dataclass(frozen=True, eq=False)
+class PlainSpans:
+    """Swaps with no dates. Arrays are [swap]."""
+
+    expiry: Floats
+    tenor: Floats
+    periods: Ints  # of the more frequent leg
+    step: int  # its period in months
+
+    def offsets(self, swap: Ints, back: Ints) -> Floats:
+        """The years from the start to the boundary `back` periods before the end."""
+        return np.where(back < self.periods[swap], self.tenor[swap] - back * self.step / 12, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class DatedSpans:
+    """Swaps on a calendar. Arrays are [swap]."""
+
+    expiry: Floats
+    tenor: Floats
+    periods: Ints
+    step: int
+    days: Days
+    start: Ints
+    end: Ints
+    end_month: Ints  # before rolling
+    roll_day: Ints
+
+    def boundaries(self, swap: Ints, back: Ints) -> Ints:
+        """The day `back` periods before the end, and never before the start."""
+        day = self.days.in_month(self.end_month[swap] - back * self.step, self.roll_day[swap])
+        day = np.where(back == 0, self.end[swap], self.days.rolled.take(day))
+        return np.maximum(day, self.start[swap])
+
+
+def shortest_period(convention: Convention) -> int:
+    """The months between boundaries of the more frequent leg."""
+    return min(convention.fixed_frequency, convention.float_frequency)
+
+
+def resolve(
+    curve: Curve, expiry: Terms, tenor: Terms, failures: Failures, name: str = "expiry"
+) -> PlainSpans | DatedSpans:
+    """The swap that starts at spot from each expiry. Those that cannot exist are failed."""
+    days = curve.days
+    spans: PlainSpans | DatedSpans
+    if days is None:
+        spans = plain_spans(curve, checked_times(curve, name, expiry, failures), tenor, failures)
+    else:
+        day = checked_days(curve, days, name, expiry, failures)
+        start = days.shift(day, curve.convention.spot_lag)
+        spans = dated_spans(curve.convention, days, days.time[day], start, tenor)
+    empty, long = faults(curve.convention, spans)
+    if (empty | long).any():
+        failures.flag(empty, lambda i: _empty(spans, name, expiry, tenor, i))
+        failures.flag(
+            long,
+            lambda i: InputError(
+                f"{name} {expiry[i].label} with tenor {tenor[i].label} ends past the limit of "
+                f"{MAX_YEARS} years: shorten one of them"
+            ),
+        )
+    return spans
+
+
+def faults(convention: Convention, spans: PlainSpans | DatedSpans) -> tuple[Bools, Bools]:
+    """Which swaps accrue nothing, and which end past the limit."""
+    if isinstance(spans, PlainSpans):
+        return spans.periods < 1, spans.expiry + spans.tenor > MAX_YEARS + TINY
+    length = spans.end - spans.start
+    empty = length < 2
+    if empty.any():  # under 30/360 the 30th to the 31st is no time at all
+        end = np.where(length == 1, spans.end, spans.start)
+        empty &= spans.days.accrual(convention.fixed_day_count, spans.start, end) <= 0
+    return empty, spans.end > spans.days.today + HORIZON_DAYS
+
+
+def plain_spans(curve: Curve, start: Floats, tenor: Terms, failures: Failures) -> PlainSpans:
+    """Swaps from those times."""
+    years = plain_times(curve, "tenor", tenor, failures)
+    np.subtract(years, start, out=years, where=tenor.unit == DATE)
+    step = shortest_period(curve.convention)
+    periods = np.ceil((years - TINY) * (12 / step)).astype(np.int64)
+    return PlainSpans(start, years, periods, step)
+
+
+def dated_spans(
+    convention: Convention, days: Days, expiry: Floats, start: Ints, tenor: Terms
+) -> DatedSpans:
+    """Swaps from those business days."""
+    step = shortest_period(convention)
+    months, whole = whole_months(tenor)
+    years = nominal_years(tenor)
+    first_month, roll_day = days.month[start], days.day_of_month[start]
+    if convention.end_of_month:
+        roll_day = np.where(days.ends_month(start), MONTH_END, roll_day)
+    if whole.all():
+        end_month = first_month + months
+        end = days.rolled[days.in_month(end_month, roll_day)]
+        periods = (months + (step - 1)) // step
+        return DatedSpans(expiry, years, periods, step, days, start, end, end_month, roll_day)
+
+    dates = tenor.unit == DATE
+    length = np.where(tenor.unit == DAYS, tenor.amount, np.rint(365 * years)).astype(np.int64)
+    given = np.where(dates, tenor.amount.astype(np.int64) - days.origin, start + length)
+    given = given.clip(start, len(days.time) - 1)
+    end = np.where(given > start, days.roll_forward(given, start), start)
+    # An end date that a label would roll to is that label, not a swap with a stub of a day or two.
+    months = np.where(whole, months, np.rint((given - start) * (12 / 365.25)).astype(np.int64))
+    regular = days.rolled[days.in_month(first_month + months, roll_day)]
+    whole |= dates & (regular == end) & (months > 0)
+    years = np.where(dates, np.where(whole, months / 12, (end - start) / 365.25), years)
+    end = np.where(whole, regular, end)
+    end_month = np.where(whole, first_month + months, days.month[given])
+    roll_day = np.where(whole, roll_day, days.day_of_month[given])
+    back = (end_month - first_month) // step
+    earliest = days.rolled[days.in_month(end_month - back * step, roll_day)]
+    periods = np.maximum(back + (earliest > start), 1)
+    return DatedSpans(expiry, years, periods, step, days, start, end, end_month, roll_day)
+
+
+def _empty(
+    spans: PlainSpans | DatedSpans, name: str, expiry: Terms, tenor: Terms, index: int
+) -> InputError:
+    if tenor[index].unit != Unit.DATE:
+        return InputError(
+            f"tenor {tenor[index].label} leaves no time to accrue: give a length such as 10Y"
+        )
+    start = f"{name} {expiry[index].label}"
+    if isinstance(spans, DatedSpans):
+        start = f"{spans.days.date(spans.start[index])}, from {start}"
+    return InputError(
+        f"tenor {tenor[index].label} is not after the start ({start}): "
+        "give a later end date, or a length such as 10Y"
+    )
