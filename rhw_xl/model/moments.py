@@ -63,7 +63,8 @@ def moments_rule(moments: tuple[float, ...], n: int) -> Rule:
     with localcontext(wide_context(digits)):
         known = _with_errors(moments)
         recurrence = _recurrence(known)
-        size, nodes, weights = _largest_rule(known, recurrence, n, digits)
+        wanted = MAX_NODES if recurrence.impossible else n
+        size, nodes, weights = _largest_rule(known, recurrence, wanted, digits)
     if recurrence.impossible:
         order = recurrence.impossible
         raise InputError(
@@ -187,7 +188,8 @@ def _gauss(alpha: Numbers, beta: Numbers, digits: int) -> tuple[Numbers, Numbers
                 a, b = first[k : k + 2]
                 first[k : k + 2] = cos * a + sin * b, cos * b - sin * a
     pairs = sorted(zip(diagonal, first, strict=True))
-    return [node for node, _ in pairs], [element * element for _, element in pairs]
+    nodes = [node if abs(node) > negligible else _ZERO for node, _ in pairs]
+    return nodes, [element * element for _, element in pairs]
 
 
 def _determined(known: _Moments, nodes: Numbers, weights: Numbers) -> bool:

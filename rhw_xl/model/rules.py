@@ -142,7 +142,7 @@ def _positive(mean: float, offsets: Floats, pivots: Floats, links: Floats) -> Ru
 def _centred(alpha: Floats, beta: Floats) -> Rule:
     jacobi = np.diag(alpha)
     jacobi.flat[len(alpha) :: len(alpha) + 1] = np.sqrt(beta)
-    nodes = np.linalg.eigvalsh(jacobi)
+    nodes = np.asarray(np.linalg.eigvalsh(jacobi), dtype=np.float64)
     nodes = nodes - _polynomials(nodes, alpha, beta)[0]
     return nodes, _polynomials(nodes, alpha, beta)[1]
 
