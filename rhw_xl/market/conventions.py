@@ -90,9 +90,10 @@ _STANDARDS = {
 _OVERNIGHT_SWAPS = {"USD-LIBOR-3M": "usd-sofr", "EUR-EURIBOR-6M": "eur-estr"}
 
 _FREQUENCIES = {
-    **{"1m": 1, "3m": 3, "6m": 6, "1y": 12, "12m": 12},
-    **{"monthly": 1, "quarterly": 3, "annual": 12, "annually": 12, "yearly": 12},
-    **dict.fromkeys(("semiannual", "semi-annual", "semi annual", "semi-annually", "semi"), 6),
+    **dict.fromkeys(("1m", "monthly"), 1),
+    **dict.fromkeys(("3m", "quarterly"), 3),
+    **dict.fromkeys(("6m", "semiannual", "semi-annual", "semi annual", "semi-annually", "semi"), 6),
+    **dict.fromkeys(("1y", "12m", "annual", "annually", "yearly"), 12),
 }
 _TIME_BASES = {
     **dict.fromkeys(("act/365f", "act/365", "act/365 fixed", "actual/365", "a365f"), "ACT/365F"),
@@ -168,8 +169,6 @@ def _written(key: str, value: Any) -> str | float:
         return "1Y" if value == 12 else f"{value}M"
     if key == "holidays":
         return " ".join(day.isoformat() for day in value)
-    return (
-        float(value)
-        if key.endswith("_lag")
-        else str(value).replace("True", "true").replace("False", "false")
-    )
+    if key == "end_of_month":
+        return "true" if value else "false"
+    return value if isinstance(value, str) else float(value)

@@ -49,12 +49,12 @@ class TermStructure:
         """[pillar]: the derivative of sum(weight * log_factor(t)) in each pillar's log factor."""
         times, term = (np.ravel(a) for a in np.broadcast_arrays(t, weight))
         segment, since = self._locate(times)
-        total = np.zeros(len(self._knots) + WINDOW - 1)
+        total = np.zeros(len(self._padded))
         for weights in self._weights:
             moment = np.bincount(segment, term, len(self._knots))
             total += np.bincount(self._windows.ravel(), (weights * moment).ravel())
             term = term * since
-        return total[2:-2]
+        return total[2:-1]
 
     def pull_back_rows(self, t: Floats, weight: Floats, row: Ints, rows: int) -> Floats:
         """[row, pillar]: `pull_back` of flat arrays, summed apart for each value of `row`."""
@@ -62,10 +62,10 @@ class TermStructure:
         slopes = self._weights[-1].take(segment, axis=1)  # [window, time]
         for weights in self._weights[-2::-1]:
             slopes = slopes * since + weights.take(segment, axis=1)
-        width = len(self._knots) + WINDOW - 1
-        cell = row * width + segment + np.arange(WINDOW)[:, None]
+        width = len(self._padded)
+        cell = row * width + self._windows.take(segment, axis=1)
         total = np.bincount(cell.ravel(), (slopes * weight).ravel(), rows * width)
-        return np.asarray(total, dtype=float).reshape(rows, width)[:, 2:-2]
+        return np.asarray(total, dtype=float).reshape(rows, width)[:, 2:-1]
 
     @cached_property
     def _knots(self) -> Floats:
@@ -73,16 +73,16 @@ class TermStructure:
 
     @cached_property
     def _windows(self) -> Ints:
-        """[window, segment]: places among the knots, with one spare before and two after."""
-        return np.arange(WINDOW)[:, None] + np.arange(len(self._knots))
+        """[window, segment]: places among the knots, with a spare at each end."""
+        return np.arange(WINDOW)[:, None] + np.arange(len(self._knots)).clip(0, len(self.times) - 1)
 
     @cached_property
     def _padded(self) -> Floats:
-        return np.concatenate(([0.0, 0.0], self.log_factors, [0.0, 0.0]))
+        return np.concatenate(([0.0, 0.0], self.log_factors, [0.0]))
 
     @cached_property
     def _weights(self) -> Floats:
-        return segment_weights(self.interpolation, self._knots, self._padded[1:-2])
+        return segment_weights(self.interpolation, self._knots, self._padded[1:-1])
 
     @cached_property
     def _coefficients(self) -> Floats:
@@ -92,7 +92,7 @@ class TermStructure:
 
     @cached_property
     def _polyline(self) -> tuple[Floats, Floats]:
-        knots, values = self._knots, self._padded[1:-2]
+        knots, values = self._knots, self._padded[1:-1]
         slope = (values[-1] - values[-2]) / (knots[-1] - knots[-2])
         return np.append(knots, knots[-1] + _FAR), np.append(values, values[-1] + slope * _FAR)
 

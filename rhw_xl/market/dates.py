@@ -12,7 +12,7 @@ import numpy as np
 from rhw_xl.arrays import Bools, Floats, Ints
 from rhw_xl.errors import InputError
 from rhw_xl.limits import MAX_YEARS
-from rhw_xl.market.calendars import closed_days
+from rhw_xl.market.calendars import FIRST_YEAR, closed_days
 from rhw_xl.market.conventions import Convention
 from rhw_xl.market.terms import EPOCH, serial
 
@@ -45,7 +45,8 @@ class Days:
     def in_month(self, month: Ints, day_of_month: Ints) -> Ints:
         """That day of each month, or the month's last if it is too short."""
         first = self.month_first.take(month, mode="clip")
-        return np.minimum(first + day_of_month, self.month_last.take(month, mode="clip"))
+        day: Ints = np.minimum(first + day_of_month, self.month_last.take(month, mode="clip"))
+        return day
 
     def roll_forward(self, day: Ints, after: Ints | int) -> Ints:
         """Modified following, unless that would fall back to `after`: then following."""
@@ -76,7 +77,8 @@ class Days:
             first = np.where(february, 29, first)
             last = np.where(february & self._ends_february(end), 29, last)
         last = last - ((last == 30) & (True if day_count == "30E/360" else first == 29))
-        return (30 * (self.month[end] - self.month[start]) + (last - first)) / 360
+        count: Ints = 30 * (self.month[end] - self.month[start]) + (last - first)
+        return count / 360
 
     def _ends_february(self, day: Ints) -> Bools:
         month = self.month[day]
@@ -91,6 +93,11 @@ def days_of(convention: Convention, valuation: dt.date) -> Days:
 
 @lru_cache(maxsize=16)
 def _tables(calendar: str, extra: tuple[dt.date, ...], basis: str, valuation: dt.date) -> Days:
+    if valuation.year < FIRST_YEAR and calendar != "weekends":
+        raise InputError(
+            f"valuation {valuation} is before {FIRST_YEAR}, when the {calendar} calendar starts: "
+            "check the year, or set calendar to weekends and list the holidays"
+        )
     first_year, last_year = valuation.year - 1, valuation.year + MAX_YEARS + 2
     origin = serial(dt.date(first_year, 1, 1))
     months = np.arange(f"{first_year}-01", f"{last_year + 1}-02", dtype="datetime64[M]")

@@ -1,8 +1,8 @@
 """Each interpolation as one polynomial a segment, with its dependence on the pillars.
 
 Knot 0 is today, where the log factor is 0, and knot i is pillar i - 1. Segment i runs from knot i
-to the next, and the last one runs on for ever at a flat forward. A segment depends on at most the
-four knots from i - 1 to i + 2, its window, so everything here is an array of weights on a window.
+to the next, and depends on at most the four knots from i - 1 to i + 2: its window. A last segment
+runs on for ever at a flat forward, and shares the window of the one before it.
 """
 
 import numpy as np
@@ -32,15 +32,14 @@ def segment_weights(interpolation: str, knots: Floats, values: Floats) -> Floats
     width = np.diff(knots)
     powers = {"loglinear": 2, "linearzero": 3, "monotone": 4}[interpolation]
     weights = np.zeros((powers, WINDOW, len(knots)))
-    weights[0, 1] = 1
     inner = weights[:, :, :-1]
+    inner[0, 1] = weights[0, 2, -1] = 1
     inner[1, 1], inner[1, 2] = -1 / width, 1 / width
     if interpolation == "linearzero":
         _linear_zero(inner[:, :, 1:], knots[1:])
     elif interpolation == "monotone" and len(width) > 1:
         _monotone(inner, width, np.diff(values) / width)
-    end_slope = sum(p * width[-1] ** (p - 1) * inner[p, :, -1] for p in range(1, powers))
-    weights[1, :-1, -1] = np.asarray(end_slope)[1:]
+    weights[1, :, -1] = sum(p * width[-1] ** (p - 1) * inner[p, :, -1] for p in range(1, powers))
     return weights
 
 

@@ -7,6 +7,7 @@ from rhw_xl.arrays import Floats, Ints
 from rhw_xl.market.terms import Terms
 
 Kind = Literal["discount", "zero", "par"]
+KINDS = ("discount", "zero", "par")
 INSTRUMENTS = ("deposit", "fra", "swap")
 
 

@@ -115,15 +115,22 @@ def plain_spans(curve: Curve, start: Floats, tenor: Terms, failures: Failures) -
 
 
 def dated_spans(
-    convention: Convention, days: Days, expiry: Floats, start: Ints, tenor: Terms
+    convention: Convention,
+    days: Days,
+    expiry: Floats,
+    start: Ints,
+    tenor: Terms,
+    money_market: Bools | None = None,
 ) -> DatedSpans:
-    """Swaps from those business days."""
+    """Swaps from those business days. Deposits and FRAs keep to month ends in every market."""
     step = shortest_period(convention)
     months, whole = whole_months(tenor)
     years = nominal_years(tenor)
     first_month, roll_day = days.month[start], days.day_of_month[start]
     if convention.end_of_month:
         roll_day = np.where(days.ends_month(start), MONTH_END, roll_day)
+    elif money_market is not None:
+        roll_day = np.where(money_market & days.ends_month(start), MONTH_END, roll_day)
     if whole.all():
         end_month = first_month + months
         end = days.rolled[days.in_month(end_month, roll_day)]

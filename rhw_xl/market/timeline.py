@@ -18,7 +18,8 @@ _IN_MONTHS = np.array([12.0, 1.0, 0.0, 0.0])
 
 def nominal_years(terms: Terms) -> Floats:
     """Each label or number in years, with no calendar. A date's has no meaning."""
-    return terms.amount / _PER_YEAR.take(terms.unit)
+    years: Floats = terms.amount / _PER_YEAR.take(terms.unit)
+    return years
 
 
 def whole_months(terms: Terms) -> tuple[Ints, Bools]:
