@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from rhw_xl.errors import InputError, RhwError
-from rhw_xl.limits import MAX_TEXT
+from rhw_xl.limits import MAX_CELLS, MAX_TEXT
 
 Cell = Any  # float, text, None, bool, int, Decimal or datetime: whatever a sheet can hold
 Rows = list[list[Cell]]
 Cells = Any  # one cell, or a list of rows
+
+MAX_TABLE_CELLS = 4 * MAX_CELLS  # of an input: room for the most quotes, 20 columns wide
 
 # COM hands an error cell over as this base plus Excel's own error number.
 _COM_ERROR_BASE = -2146828288

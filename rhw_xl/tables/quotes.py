@@ -1,0 +1,289 @@
+"""Swaption vols from any layout, and the long table that shows what was read."""
+
+import re
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from rhw_xl.arrays import Floats, Ints
+from rhw_xl.errors import InputError, shown
+from rhw_xl.keywords import keyword, number
+from rhw_xl.limits import MAX_QUOTES, check_limit
+from rhw_xl.market.quotes import Quotes, parse_quoting
+from rhw_xl.market.strikes import Strikes
+from rhw_xl.market.terms import Term, Terms, Unit
+from rhw_xl.tables.cells import Cell, Cells, Rows
+from rhw_xl.tables.labels import read_term, term_cell, term_order
+from rhw_xl.tables.quote_axes import TERM_COLUMNS, heads_grid, titled_settings
+from rhw_xl.tables.quote_strikes import parse_strike_unit
+from rhw_xl.tables.quote_values import (
+    OUTLIER,
+    Block,
+    read_block,
+    settle_units,
+    spreads_suspected,
+)
+from rhw_xl.tables.sources import SOURCE_OPTIONS, is_omitted, read_tables, table_options
+from rhw_xl.tables.table import Layout, Table, agreed
+from rhw_xl.tables.units import POWERS, exact, parse_flag, parse_unit, scaled
+
+
+def _read_shift(name: str, cell: Cell) -> float:
+    shift = number(name, cell)
+    if not 0 <= shift <= 0.2:
+        raise InputError(f"{name} {shown(cell)} must be from 0 to 20%: give it as 0.02 or 2%")
+    return shift
+
+
+_READERS: dict[str, Callable[[str, Cell], Any]] = {
+    "quoting": parse_quoting,
+    "shift": _read_shift,
+    "unit": parse_unit,
+    "spreads": parse_flag,
+    "tenor": lambda name, cell: read_term(name, cell).canonical(),
+    "expiry": lambda name, cell: read_term(name, cell).canonical(),
+    "strike_unit": parse_strike_unit,
+    "rows": lambda name, cell: keyword(name, cell, {"expiry": "expiry", "tenor": "tenor"}),
+    "missing": lambda _, cell: cell,
+}
+QUOTE_OPTIONS = (*_READERS, *SOURCE_OPTIONS)
+
+_OF_ONE_BLOCK = ("tenor", "expiry", "strike")
+_LAYOUT = Layout(
+    columns={
+        "expiry": "expiries, exp, expiration, expiry date, option, option expiry, option tenor,"
+        "option term, option maturity, exercise, exercise date, opt",
+        "tenor": "tenors, swap, swap tenor, swap term, swap length, swap maturity, tail, tails,"
+        "underlying, underlying tenor, length",
+        "term": "",
+        "maturity": "mat",
+        "pair": "expiry tenor, expiry x tenor, term x tenor, term tenor, option swap,"
+        "option x swap, exp tenor, exp x tenor, expiry tail, expiry x tail, expiry term,"
+        "expiry x term, expiry swap, option tenor swap tenor, swaption",
+        "flipped": "tenor expiry, tenor x expiry, swap option, tail expiry",
+        "strike": "strikes, strike rate, k, absolute strike",
+        "offset": "strike offset, offsets, strike spread, relative strike, moneyness, atm offset",
+        "vol": "vols, volatility, implied vol, implied volatility, iv, mid, mid vol, quote, value,"
+        "market vol, atm vol, normal vol, normal volatility, nvol, bp vol, bachelier vol,"
+        "lognormal vol, lognormal volatility, black vol, black volatility",
+        "bid": "bid vol",
+        "ask": "ask vol, offer",
+        "weight": "weights",
+        "shift": "displacement",
+        "quoting": "vol type, volatility type",
+        "unit": "units",
+    },
+    required=(TERM_COLUMNS, ("vol", "bid"), ("vol", "ask")),
+    example="expiry, tenor, strike_offset_bp, vol, or put strikes or tenors across the top",
+    limit=MAX_QUOTES,
+    settings={
+        **dict.fromkeys(_READERS, ""),
+        "quoting": "vol type, volatility type",
+        "shift": "displacement",
+        "unit": "units",
+        "tenor": "swap tenor, tail",
+        "expiry": "option expiry",
+        "strike": "offset, strike offset",
+    },
+    across=heads_grid,
+)
+
+
+def read_quotes(table: Cells, atm: Cells = None, options: Cells = None) -> Quotes:
+    """Quotes in decimals, sorted by expiry, tenor and strike.
+
+    `table` and the separate matrix `atm` are each cells, a path, a DataFrame or `Quotes`.
+    """
+    given = table_options(options, QUOTE_OPTIONS)
+    if isinstance(table, Quotes) and is_omitted(atm) and not given:
+        return table
+    stated = {key: value for key, value in given.items() if key in _READERS}
+    blocks = _read_blocks("quotes", table, given, stated)
+    if not is_omitted(atm):
+        shared = {key: cell for key, cell in stated.items() if key in ("rows", "missing")}
+        matrix = _read_blocks("atm", atm, given, shared)
+        for block in matrix:
+            for index in np.flatnonzero(~block.at_the_money)[:1]:
+                raise InputError(
+                    f"{block.where(index)} is not at the money: give the smiles first, "
+                    "and as atm a matrix of expiries by tenors"
+                )
+        blocks += matrix
+    check_limit(sum(len(block.value) for block in blocks), MAX_QUOTES, "quotes", "give fewer")
+    whole = [{k: b.settings[k] for k in ("quoting", "shift") if k in b.settings} for b in blocks]
+    common = agreed("quotes", whole, {})
+    quoting, shift = settle_units(blocks, common.get("quoting")), common.get("shift", 0.0)
+    if shift and quoting == "normal":
+        raise InputError(
+            f"quotes has shift {shown(shift)}, which only lognormal vols take: "
+            "add quoting=lognormal, or leave the shift out"
+        )
+    if quoting == "lognormal" and "shift" not in common:
+        _check_not_shifted(blocks)
+    keys, vol, weight = _merged(blocks)
+    expiry, tenor = (Terms(keys[:, k].astype(np.int64), keys[:, k + 1].copy()) for k in (0, 2))
+    strike = Strikes(keys[:, 4] == 1, keys[:, 5].copy())
+    return Quotes(expiry, tenor, strike, vol, weight, quoting, shift)
+
+
+def quotes_block(quotes: Quotes) -> Rows:
+    """Settings rows, then the long table in decimals. It reads back as the same quotes."""
+    values = quotes.strike.value.tolist()
+    in_bp = {value: exact(value).scaleb(4) for value in set(values)}
+    strikes: list[Cell]
+    if quotes.strike.relative.all() and all(scaled(float(b), "bp") == v for v, b in in_bp.items()):
+        name, strikes = "strike_offset_bp", [float(in_bp[value]) for value in values]
+    else:
+        pairs = zip(quotes.strike.relative.tolist(), values, strict=True)
+        name, strikes = "strike", [_offset_text(in_bp[v]) if rel else v for rel, v in pairs]
+    columns = {
+        "expiry": _term_cells(quotes.expiry),
+        "tenor": _term_cells(quotes.tenor),
+        name: strikes,
+        "vol": quotes.vol.tolist(),
+    }
+    if (quotes.weight != 1).any():
+        columns["weight"] = quotes.weight.tolist()
+    settings: Rows = [["quoting", quotes.quoting], ["shift", quotes.shift], ["unit", "decimal"]]
+    centre = quotes.strike.relative & (quotes.strike.value == 0)
+    if 0 < centre.sum() < len(centre) and _far_below(quotes.vol[~centre], quotes.vol[centre]):
+        settings.append(["spreads", "false"])
+    blanks = [""] * (len(columns) - 2)
+    body = map(list, zip(*columns.values(), strict=True))
+    return [*([*row, *blanks] for row in settings), list(columns), *body]
+
+
+def _far_below(wings: Floats, centre: Floats) -> bool:
+    return bool(np.median(wings) < 0.4 * np.median(centre))
+
+
+def _offset_text(bp: Decimal) -> str:
+    return f"ATM{bp.normalize():+f}" if bp else "ATM"
+
+
+def _term_cells(terms: Terms) -> list[Cell]:
+    pairs = list(zip(terms.unit.tolist(), terms.amount.tolist(), strict=True))
+    cells = {pair: term_cell(Term(Unit(pair[0]), pair[1])) for pair in set(pairs)}
+    return [cells[pair] for pair in pairs]
+
+
+def _read_blocks(
+    name: str, source: Cells, options: Mapping[str, Cell], stated: Mapping[str, Cell]
+) -> list[Block]:
+    source = quotes_block(source) if isinstance(source, Quotes) else source
+    tables = read_tables(name, source, _LAYOUT, options)
+    cells = sum(len(t.rows) * len(t.across) for t in tables)
+    if cells > MAX_QUOTES:
+        count = sum(len(t.rows) - t.cells(i).count(None) for t in tables for i in t.across)
+        check_limit(count, MAX_QUOTES, "quotes", "give fewer")
+    blocks = []
+    inherited: dict[str, Any] = {}
+    for table in tables:
+        own = [stated, titled_settings(table), table.settings, *_column_settings(table)]
+        if table.header_place < table.places[0] - 1 or table is tables[0]:
+            settings = {**inherited, **agreed(name, own, _READERS)}
+        else:  # a header of its own: the last block's tenor or strike is not this one's
+            kept = {key: value for key, value in inherited.items() if key not in _OF_ONE_BLOCK}
+            settings = {**kept, **agreed(name, own, _READERS)}
+        inherited = settings
+        blocks.append(read_block(table, settings, atm_only=name == "atm"))
+    blocks = [block for block in blocks if len(block.value)]
+    if not blocks:
+        raise InputError(f"{name} has no vols: every cell under its header is blank or missing")
+    return blocks
+
+
+def _column_settings(table: Table) -> list[dict[str, Cell]]:
+    """What the vol column's heading says, and columns that repeat a setting on every row."""
+    found: list[dict[str, Cell]] = [
+        {key: cell}
+        for key in ("quoting", "shift", "unit")
+        if key in table.columns
+        for cell in dict.fromkeys(table.cells(key))
+        if cell is not None
+    ]
+    words, unit = table.headings.get("vol") or table.headings.get("bid") or ("", None)
+    if unit in POWERS:
+        found.append({"unit": unit})
+    if match := re.match(r"(log ?normal|black)|normal|nvol|bachelier|bp", words):
+        found.append({"quoting": "lognormal" if match[1] else "normal"})
+    return found
+
+
+def _check_not_shifted(blocks: list[Block]) -> None:
+    for block in blocks:
+        for title in block.table.titles:
+            if re.search(r"\b(?<!non-)(shift|displace)", str(title), re.IGNORECASE):
+                raise InputError(
+                    f"{block.table.name} is titled {shown(title)}, but no shift is given: "
+                    "add an option such as shift=2%, or shift=0"
+                )
+
+
+def _rank(keys: Floats) -> Ints:
+    """Each term's place among the distinct ones. `keys` is [quote, (unit, amount)]."""
+    distinct, back = np.unique(keys[:, 0] + 1j * keys[:, 1], return_inverse=True)
+    order = [term_order(Term(Unit(int(z.real)), z.imag)) for z in distinct.tolist()]
+    rank: Ints = np.argsort(sorted(range(len(order)), key=order.__getitem__))[back]
+    return rank
+
+
+def _merged(blocks: list[Block]) -> tuple[Floats, Floats, Floats]:
+    """Keys, vols and weights in sorted order, with spreads added to ATM and repeats removed."""
+    keys, vol, weight, centre, is_spread = (
+        np.concatenate([getattr(block, field) for block in blocks])
+        for field in ("keys", "value", "weight", "at_the_money", "is_spread")
+    )
+    owner = np.repeat(np.arange(len(blocks)), [len(block.value) for block in blocks])
+
+    def source(index: int) -> tuple[Block, int]:
+        return blocks[owner[index]], int(index - np.searchsorted(owner, owner[index]))
+
+    def fault(index: int, problem: str) -> InputError:
+        block, place = source(index)
+        return block.fault(place, problem)
+
+    _, smile = np.unique(_rank(keys[:, :2]) * len(vol) + _rank(keys[:, 2:4]), return_inverse=True)
+    base = np.full(smile.max() + 1, np.nan)
+    base[smile[centre]] = vol[centre]
+    base = base[smile]
+    if is_spread.any():
+        for index in np.flatnonzero(is_spread & np.isnan(base))[:1]:
+            raise fault(index, "is a spread with no ATM vol: add an ATM column, or give atm")
+        spreads = np.flatnonzero(is_spread)
+        sizes = np.abs(vol[spreads]) / base[spreads]
+        if "unit" not in source(spreads[0])[0].settings and (
+            np.median(sizes) > 2 or 0 < sizes.max() < 0.005
+        ):
+            raise fault(spreads[sizes.argmax()], "is out of scale with ATM: state the option unit")
+        pairs = zip(base[spreads].tolist(), vol[spreads].tolist(), strict=True)
+        vol[spreads] = [float(exact(level) + exact(spread)) for level, spread in pairs]
+        for index in np.flatnonzero(vol <= 0)[:1]:
+            raise fault(index, "takes the vol to zero or below when added to ATM: mend it")
+    wings = np.flatnonzero(~centre & ~np.isnan(base))
+    if len(wings) and _far_below(vol[wings], base[wings]):
+        block, place = source(wings[0])
+        if "spreads" not in block.settings:
+            raise spreads_suspected(block, place)
+    levels = [float(np.median(vol[owner == index])) for index in range(min(len(blocks), 200))]
+    if max(levels) > OUTLIER * min(levels):
+        odd = int(np.abs(np.log(levels) - np.log(levels[0])).argmax())
+        raise blocks[odd].fault(
+            0, "is out of all scale with the first block: state each one's unit"
+        )
+    order = np.lexsort((keys[:, 5], -keys[:, 4], smile))
+    repeats = np.flatnonzero((keys[order[1:]] == keys[order[:-1]]).all(axis=1))
+    first, again = order[repeats], order[repeats + 1]
+    weighted = np.array(["weight" in block.table.columns for block in blocks])[owner]
+    differ = np.abs(vol[first] - vol[again]) > 1e-9 * vol[first]
+    for index in np.flatnonzero(differ | (weight[first] != weight[again]) & weighted[again])[:1]:
+        (block, place), values = source(first[index]), vol if differ[index] else weight
+        other, other_place = source(again[index])
+        raise InputError(
+            f"{block.where(place)} and {other.where(other_place)} give one quote twice, as "
+            f"{shown(values[first[index]])} and {shown(values[again[index]])}: keep one"
+        )
+    order = np.delete(order, repeats + 1)
+    return keys[order], vol[order], weight[order]
