@@ -97,5 +97,5 @@ def implied_stdev(distance: Floats, log_value: Floats) -> Floats:
     stdev += stdev * np.expm1(newton / (1 + 0.5 * newton * bend))
     lost = np.isnan(stdev)
     if np.count_nonzero(lost):
-        stdev[lost & (log_value < 0) & (distance >= 0)] = 0.0  # zero, or too small for a double
+        stdev[lost & (log_value < -700)] = 0.0  # zero, or too small for a double
     return stdev

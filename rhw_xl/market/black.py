@@ -23,8 +23,8 @@ from rhw_xl.market.bachelier import (
 )
 
 # Below this stdev the two Mills ratios cancel, so their slope is integrated between them instead.
-_NARROW = 0.4
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_NARROW = 0.65
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(7)
 
 _SETTLED = 2e-6  # Halley's next step would be about the cube of this
 _MAX_STEPS = 20
@@ -98,10 +98,15 @@ def _integrated(h: Floats, t: Floats) -> Floats:
 
 
 def _low_start(distance: Floats, log_share: Floats) -> Floats:
-    """Bachelier's answer on log rates, which is exact as stdev -> 0, and its next term."""
+    """Bachelier's answer on log rates, which is exact as stdev -> 0, and its next terms.
+
+    The stdev^2 term is exact. The stdev^4 term is exact at the money, and close elsewhere.
+    """
     stdev = rough_stdev(distance, log_share - 0.5 * distance)
     h = distance / stdev
-    return stdev + stdev**3 / (24 + h * h * (8 + 8 / (1.5 + h)))
+    damping = 1 - h * h * loss_ratio(h)
+    term = stdev * stdev * damping
+    return stdev + stdev * term / (24 - (3.1 - damping) * term)
 
 
 def _high_start(distance: Floats, left: Floats) -> Floats:

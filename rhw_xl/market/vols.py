@@ -64,7 +64,7 @@ def log_time_value_to_vol(
             ),
         )
     stdev = _implied_stdev(log_value, forward, strike, lognormal, shift, failures)
-    return stdev / np.sqrt(expiry)
+    return _as_vol(stdev, expiry, failures)
 
 
 @np.errstate(all="ignore")
@@ -139,7 +139,7 @@ def price_to_vol(
                 f"give the price of the {'receiver' if sign[i] > 0 else 'payer'} at this strike"
             ),
         )
-    return stdev / np.sqrt(expiry)
+    return _as_vol(stdev, expiry, failures)
 
 
 def _by_quoting(
@@ -182,14 +182,18 @@ def _implied_stdev(
                 "use a larger shift or normal quoting"
             ),
         )
+    return stdev
+
+
+def _as_vol(stdev: Floats, expiry: Floats, failures: Failures) -> Floats:
+    vol = stdev / np.sqrt(expiry)
     failures.flag(
-        ~np.isfinite(stdev),
-        lambda i: NoSolutionError(
-            f"no vol gives this price at forward {shown(forward[i])} and strike "
-            f"{shown(strike[i])}: check the size of the inputs"
+        ~np.isfinite(vol),
+        lambda _: NoSolutionError(
+            "no finite vol gives this price: check the size of the price, rates and expiry"
         ),
     )
-    return stdev
+    return vol
 
 
 def _check_finite(name: str, values: Floats, failures: Failures) -> None:

@@ -7,7 +7,7 @@ moments to doubles, which grows fast with the node count, so its effect is bound
 import math
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from rhw_xl.model.rules import Rule, check_nodes, frozen_rule, wide_context
 Numbers = list[Decimal]  # as a polynomial, its coefficients from the constant up
 
 _ZERO, _ONE = Decimal(0), Decimal(1)
+_DIGITS = 100
+_MAX_SWEEPS = 50
+_LIGHTEST = Decimal("1e-300")  # a weight must survive as a double
 _ROUNDING = Decimal("1.12e-16")
 _UNDERFLOW = Decimal("2.5e-324")
 _SLACK = 50  # roundings that pass for equality: Excel keeps only 15 digits of a typed number
@@ -58,13 +61,11 @@ def moments_rule(moments: tuple[float, ...], n: int) -> Rule:
     for order, moment in enumerate(moments, start=1):
         if not math.isfinite(moment):
             raise InputError(f"moments: m{order} is {shown(moment)}: give a finite number")
-    exponents = [0, *(math.log10(abs(moment)) for moment in moments if moment)]
-    digits = 120 + int(max(exponents) - min(exponents))
-    with localcontext(wide_context(digits)):
+    with localcontext(wide_context(_DIGITS)):
         known = _with_errors(moments)
         recurrence = _recurrence(known)
         wanted = MAX_NODES if recurrence.impossible else n
-        size, nodes, weights = _largest_rule(known, recurrence, wanted, digits)
+        size, nodes, weights = _largest_rule(known, recurrence, wanted)
     if recurrence.impossible:
         order = recurrence.impossible
         raise InputError(
@@ -107,14 +108,6 @@ def _product(left: Numbers, right: Numbers) -> Numbers:
     return result
 
 
-def _quotient(polynomial: Numbers, root: Decimal) -> Numbers:
-    """The polynomial divided by x - root."""
-    result = [polynomial[-1]]
-    for coefficient in polynomial[-2:0:-1]:
-        result.append(coefficient + root * result[-1])
-    return result[::-1]
-
-
 def _recurrence(known: _Moments) -> _Recurrence:
     """Stieltjes' procedure, stopped where a polynomial's mean square is not surely positive."""
     last = len(known.values) - 1
@@ -147,16 +140,16 @@ def _recurrence(known: _Moments) -> _Recurrence:
     return _Recurrence(alpha, beta)
 
 
-def _largest_rule(
-    known: _Moments, recurrence: _Recurrence, n: int, digits: int
-) -> tuple[int, Numbers, Numbers]:
+def _largest_rule(known: _Moments, recurrence: _Recurrence, n: int) -> tuple[int, Numbers, Numbers]:
     """The size, nodes and weights of the longest well determined rule of at most n nodes."""
     best = 1, [known.values[1]], [_ONE]
     low, size = 1, min(n, len(recurrence.alpha))
     high = size
     while low < high:  # doubt grows with the size, so bisect
-        nodes, weights = _gauss(recurrence.alpha[:size], recurrence.beta[1:size], digits)
-        if _determined(known, nodes, weights):
+        alpha, beta = recurrence.alpha[:size], recurrence.beta[1:size]
+        nodes = _nodes(alpha, beta)
+        weights = [_weight(node, alpha, beta) for node in nodes]
+        if _reproduces(known, nodes, weights) and _determined(known, nodes, weights):
             low, best = size, (size, nodes, weights)
         else:
             high = size - 1
@@ -164,13 +157,14 @@ def _largest_rule(
     return best
 
 
-def _gauss(alpha: Numbers, beta: Numbers, digits: int) -> tuple[Numbers, Numbers]:
-    """Golub-Welsch: shifted QR sweeps on the Jacobi matrix, keeping its eigenvectors' first row."""
+def _nodes(alpha: Numbers, beta: Numbers) -> Numbers:
+    """The Jacobi matrix's eigenvalues, by QR sweeps with Wilkinson's shift."""
     diagonal, off = list(alpha), [b.sqrt() for b in beta]
-    first = [_ONE] + [_ZERO] * len(off)
-    negligible = min(off).scaleb(-digits // 2)
+    negligible = min(off).scaleb(-_DIGITS // 2)
     for end in range(len(off), 0, -1):
-        while abs(off[end - 1]) > negligible:
+        for _ in range(_MAX_SWEEPS):
+            if abs(off[end - 1]) <= negligible:
+                break
             half, link = (diagonal[end - 1] - diagonal[end]) / 2, off[end - 1] ** 2
             shift = diagonal[end] - link / (half + (half * half + link).sqrt().copy_sign(half))
             x, bulge = diagonal[0] - shift, off[0]
@@ -185,11 +179,27 @@ def _gauss(alpha: Numbers, beta: Numbers, digits: int) -> tuple[Numbers, Numbers
                 x = off[k] = cos * turn - off[k]
                 if k + 1 < end:
                     bulge, off[k + 1] = sin * off[k + 1], cos * off[k + 1]
-                a, b = first[k : k + 2]
-                first[k : k + 2] = cos * a + sin * b, cos * b - sin * a
-    pairs = sorted(zip(diagonal, first, strict=True))
-    nodes = [node if abs(node) > negligible else _ZERO for node, _ in pairs]
-    return nodes, [element * element for _, element in pairs]
+    return sorted(node if abs(node) > negligible else _ZERO for node in diagonal)
+
+
+def _weight(node: Decimal, alpha: Numbers, beta: Numbers) -> Decimal:
+    """1 / (sum of squared orthonormal polynomials), which keeps a tiny weight's digits."""
+    before, value, norm, total = _ZERO, _ONE, _ONE, _ONE
+    for a, b_before, b in zip(alpha, [_ZERO, *beta], beta, strict=False):
+        before, value = value, (node - a) * value - b_before * before
+        norm *= b
+        total += value * value / norm
+    return 1 / total
+
+
+def _reproduces(known: _Moments, nodes: Numbers, weights: Numbers) -> bool:
+    """Whether the rule has the given moments to far within their rounding."""
+    terms = weights
+    for order in range(1, 2 * len(nodes)):
+        terms = [term * node for term, node in zip(terms, nodes, strict=True)]
+        if abs(sum(terms) - known.values[order]) > known.errors[order] * _TOLERANCE:
+            return False
+    return min(weights) > _LIGHTEST
 
 
 def _determined(known: _Moments, nodes: Numbers, weights: Numbers) -> bool:
@@ -197,17 +207,15 @@ def _determined(known: _Moments, nodes: Numbers, weights: Numbers) -> bool:
 
     To first order, each moves by the change in the mean of its Hermite basis polynomial.
     """
-    vanishing = [_ONE]
-    for node in nodes:
-        vanishing = _product(vanishing, [node * node, -2 * node, _ONE])
     for i, (node, weight) in enumerate(zip(nodes, weights, strict=True)):
-        gaps = [node - other for other in nodes[:i] + nodes[i + 1 :]]
+        others = nodes[:i] + nodes[i + 1 :]
+        gaps = [node - other for other in others]
         allowed = _TOLERANCE * weight * math.prod(gaps, start=_ONE) ** 2
-        for_node = _quotient(vanishing, node)
-        if known.doubt(for_node) >= allowed * min(map(abs, gaps)):
+        vanishing = reduce(_product, ([-other, _ONE] for other in others))
+        square = _product(vanishing, vanishing)
+        if known.doubt(_product(square, [-node, _ONE])) >= allowed * min(map(abs, gaps)):
             return False
-        slope = 2 * sum(1 / gap for gap in gaps)
-        square = [*_quotient(for_node, node), _ZERO]
-        if known.doubt([a - slope * b for a, b in zip(square, for_node, strict=True)]) >= allowed:
+        slope = 2 * sum((1 / gap for gap in gaps), _ZERO)
+        if known.doubt(_product(square, [1 + slope * node, -slope])) >= allowed:
             return False
     return True
