@@ -87,22 +87,30 @@ def bootstrap(
     It is a projection curve if `discount` is given, and otherwise does both jobs.
     """
     times = instruments.end if discount else _pillar_times(instruments)
-    structure = TermStructure(times, -np.log1p(pillars.values) * times)
-    # Under loglinear no quote depends on a later pillar, so a failure points at its own cause.
-    for method in dict.fromkeys(("loglinear", interpolation)):
-        structure, miss = _newton(
-            lambda own: _value(instruments, own, discount),
-            replace(structure, interpolation=method),
-            pillars.values,
+
+    def solve(method: str, guess: Floats) -> tuple[TermStructure, Floats]:
+        start = TermStructure(times, guess, method)
+        return _newton(lambda own: _value(instruments, own, discount), start, pillars.values)
+
+    def refusal(index: np.intp, advice: str) -> NoSolutionError:
+        return NoSolutionError(
+            f"{name} pillar {pillars.label(int(index))}: no positive discount factor gives its par "
+            f"rate of {shown(pillars.values[index])} beside the other quotes: {advice}"
         )
-        if not (miss <= _ROUNDING).all():
-            first = method == "loglinear"
-            index = int(np.argmin(miss <= _ROUNDING) if first else np.argmax(miss))
-            raise NoSolutionError(
-                f"{name} pillar {pillars.label(index)}: no positive discount factor gives its par "
-                f"rate of {shown(pillars.values[index])} beside the other quotes: check it and the "
-                "one before" + ("" if first else ", or use loglinear interpolation")
-            )
+
+    guess = -np.log1p(pillars.values) * times
+    structure, miss = solve(interpolation, guess)
+    if miss.max() <= _ROUNDING:
+        return structure
+    # Under loglinear no quote depends on a later pillar, so a failure points at its own cause,
+    # and a success is a better start for the others.
+    if interpolation != "loglinear":
+        structure, miss = solve("loglinear", guess)
+    if not miss.max() <= _ROUNDING:
+        raise refusal(np.argmin(miss <= _ROUNDING), "check it and the one before")
+    structure, miss = solve(interpolation, structure.log_factors)
+    if not miss.max() <= _ROUNDING:
+        raise refusal(miss.argmax(), "check it, or use loglinear interpolation")
     return structure
 
 

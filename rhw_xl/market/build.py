@@ -82,7 +82,9 @@ def _from_quotes(
     blank: Curve, name: str, pillars: Pillars, method: str, discount: TermStructure | None
 ) -> tuple[Pillars, TermStructure]:
     instruments = instruments_of(blank, name, pillars)
-    keep = _distinct(name, pillars, instruments.end, instruments.start)
+    fixed = instruments.fixed
+    traits = [instruments.start, np.bincount(fixed.row), np.bincount(fixed.row, fixed.accrual)]
+    keep = _distinct(name, pillars, instruments.end, np.array([pillars.values, *traits]))
     if not np.array_equal(keep, np.arange(len(pillars))):
         pillars = pillars.take(keep)
         instruments = instruments_of(blank, name, pillars)
@@ -98,7 +100,7 @@ def _from_values(
     failures = Failures(len(pillars))
     times = times_of(blank, f"{name} pillar", pillars.terms, failures)
     failures.raise_first()
-    keep = _distinct(name, pillars, times, np.zeros(len(times)))
+    keep = _distinct(name, pillars, times, pillars.values[None])
     check_values(name, pillars.take(keep), times[keep])
     if times.max() <= TINY:
         raise InputError(f"{name} has no pillar after today: add a row such as 10Y")
@@ -110,14 +112,14 @@ def _from_values(
     return pillars, TermStructure(times, logs, method)
 
 
-def _distinct(name: str, pillars: Pillars, ends: Floats, starts: Floats) -> Ints:
-    """The rows in order of time, without repeats. Rows that end together must say the same."""
+def _distinct(name: str, pillars: Pillars, ends: Floats, traits: Floats) -> Ints:
+    """The rows in order of time, less repeats. Those that end together must agree in each trait."""
     order = ends.argsort(kind="stable")
     repeat = np.diff(ends[order], prepend=-1.0) <= TINY
     for place in np.flatnonzero(repeat).tolist():
         first, second = order[place - 1 : place + 1].tolist()
-        one, other = pillars.values[[first, second]].tolist()
-        if not abs(one - other) <= 1e-12 or abs(starts[first] - starts[second]) > TINY:
+        if not np.allclose(traits[:, first], traits[:, second], rtol=0, atol=1e-12):
+            one, other = pillars.values[[first, second]].tolist()
             raise InputError(
                 f"{name} pillars {pillars.label(first)} ({shown(one)}) and "
                 f"{pillars.label(second)} ({shown(other)}) end at the same time and disagree: "

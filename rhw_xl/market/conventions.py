@@ -82,6 +82,7 @@ _STANDARDS = {
             float_day_count="ACT/365F",
             payment_lag=2,
             calendar="tokyo",
+            end_of_month=True,
             overnight=True,
         ),
         Convention("CHF-SARON", payment_lag=2, calendar="zurich", overnight=True),

@@ -15,7 +15,8 @@ from rhw_xl.market.interpolation import WINDOW, segment_weights
 from rhw_xl.market.pillars import Pillars
 from rhw_xl.market.terms import Term, Terms, Unit
 
-_FAR = 1024.0  # years past the last pillar: beyond any time that is asked for
+_CELLS = 128  # a year; a power of two, so that finding a cell rounds nothing
+_MANY = 8192  # times in one call, from which the grid repays the cost of making it
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,6 @@ class TermStructure:
 
     def log_factor(self, t: ArrayLike) -> Floats:
         """The logarithm of the factor."""
-        if self.interpolation == "loglinear":
-            return np.asarray(np.interp(np.asarray(t, dtype=float), *self._polyline))
         return self._evaluate(self._coefficients, t)
 
     def factor(self, t: ArrayLike) -> Floats:
@@ -74,7 +73,9 @@ class TermStructure:
     @cached_property
     def _windows(self) -> Ints:
         """[window, segment]: places among the knots, with a spare at each end."""
-        return np.arange(WINDOW)[:, None] + np.arange(len(self._knots)).clip(0, len(self.times) - 1)
+        first = np.arange(len(self._knots))
+        first[-1] -= 1
+        return np.arange(WINDOW)[:, None] + first
 
     @cached_property
     def _padded(self) -> Floats:
@@ -91,22 +92,29 @@ class TermStructure:
         return coefficients
 
     @cached_property
-    def _polyline(self) -> tuple[Floats, Floats]:
-        knots, values = self._knots, self._padded[1:-1]
-        slope = (values[-1] - values[-2]) / (knots[-1] - knots[-2])
-        return np.append(knots, knots[-1] + _FAR), np.append(values, values[-1] + slope * _FAR)
+    def _grid(self) -> Ints:
+        """[cell]: the segment that holds the whole of each cell of time, or -1 if none does."""
+        edges = np.arange(self.times[-1] * _CELLS + 2) / _CELLS
+        first = self.times.searchsorted(edges[:-1], side="right")
+        return np.where(first == self.times.searchsorted(edges[1:]), first, -1)
 
     def _locate(self, t: ArrayLike) -> tuple[Ints, Floats]:
+        """Each time's segment, and the time since that segment's knot."""
         times = np.asarray(t, dtype=float)
-        segment = np.asarray(self.times.searchsorted(times, side="right"), dtype=np.int64)
-        return segment, times - self._knots.take(segment)
+        if times.size < _MANY:
+            segment = np.asarray(self.times.searchsorted(times, side="right"), dtype=np.int64)
+        else:  # a binary search for each time would take most of a valuation
+            segment = self._grid.take((times * _CELLS).astype(np.int64), mode="clip")
+            split = np.flatnonzero(segment < 0)
+            segment.put(split, self.times.searchsorted(times.take(split), side="right"))
+        return segment, times - self._knots.take(segment, mode="clip")
 
     def _evaluate(self, coefficients: Floats, t: ArrayLike) -> Floats:
         segment, since = self._locate(t)
-        value = np.asarray(coefficients[-1].take(segment))
+        value = np.asarray(coefficients[-1].take(segment, mode="clip"))
         for coefficient in coefficients[-2::-1]:
             value *= since
-            value += coefficient.take(segment)
+            value += coefficient.take(segment, mode="clip")
         return value
 
 

@@ -76,7 +76,7 @@ def check_structure(name: str, pillars: Pillars, structure: TermStructure) -> No
     jump = np.abs(forwards - zeros[:-1])
     # A jump over a few days moves no price much, unless it is the one that runs on for ever.
     matters = (jump * width > 0.005) | (rows[1:] == rows[-1])
-    absurd = matters & (jump > 0.15 + 3 * np.abs(zeros[:-1]))
+    absurd = matters & (jump > 0.12 + 2 * np.abs(zeros[:-1]))
     absurd |= np.abs(forwards) > _LARGEST_FORWARD
     if absurd.any():
         index = int(absurd.argmax())
@@ -104,6 +104,8 @@ def _check_spikes(
     line = (beside / gaps).sum(axis=0) / (1 / gaps).sum(axis=0)
     spike &= np.abs(rates - line) > _SPIKE_SHARE * np.maximum(np.abs(rates), np.abs(line))
     swing = height * (np.minimum(times[sides], times) / gaps).max(axis=0)
+    if abs(rates[0]) > abs(rates[1]):  # the first rate is itself a forward
+        swing[0] = max(swing[0], height[0])
     least_swing = _SPIKE_SWING if len(rows) > 2 else _SPIKE_OUTRIGHT
     spike &= (swing > least_swing) | (height > _SPIKE_OUTRIGHT)
     if len(rows) > 2:

@@ -1,8 +1,8 @@
 """Terms as times on a curve, and swaps as arrays of times and accruals."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from rhw_xl.market.timeline import (
 )
 from rhw_xl.outcome import Failures
 
-_BLOCK = 1 << 16  # dates times swaps in one schedule: memory stays bounded, and in the cache
+_BLOCK = 1 << 15  # dates times swaps in one schedule: memory stays bounded, and in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +34,27 @@ class Leg:
 
 
 @dataclass(frozen=True, eq=False)
-class FloatingLeg(Leg):
-    """A leg whose rates fix: an IBOR at the spot lag before its period, others at its start."""
+class FloatingLeg:
+    """Like a `Leg`, with fixings. A swap's value needs neither those nor the accruals."""
 
-    fixing: Floats  # [period, swap]
+    bounds: Ints
+    ends: slice
+    pay: Floats
+    _work_out: Callable[[], tuple[Floats, Floats]]
+
+    @cached_property
+    def _accrual_and_fixing(self) -> tuple[Floats, Floats]:
+        return self._work_out()
+
+    @property
+    def accrual(self) -> Floats:
+        """[period, swap]."""
+        return self._accrual_and_fixing[0]
+
+    @property
+    def fixing(self) -> Floats:
+        """[period, swap]: an IBOR fixes the spot lag before its period, others at its start."""
+        return self._accrual_and_fixing[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,27 +131,25 @@ def _plain(convention: Convention, spans: PlainSpans, swap: Ints) -> Schedule:
     periods = int(spans.periods[swap[0]])
     expiry, tenor = spans.expiry[swap], spans.tenor[swap]
     alike = len(swap) > 1 and not np.ptp(tenor)
-    offsets = spans.offsets(swap[:1] if alike else swap, np.arange(periods, -1, -1)[:, None])
+    offsets = spans.offsets(swap[:1] if alike else swap, _countdown(periods))
     times = expiry + offsets
 
-    def leg(months: int) -> Leg:
-        bounds, ends = _layout(periods, months // spans.step)
-        accrual = offsets[ends] - offsets.take(bounds[:-1], axis=0)
-        if alike:
-            accrual = np.broadcast_to(accrual, (len(accrual), len(swap)))
-        return Leg(bounds, ends, times[ends], accrual)
+    def accrual(bounds: Ints, ends: slice) -> Floats:
+        years = offsets[ends] - offsets.take(bounds[:-1], axis=0)
+        return np.broadcast_to(years, (len(years), len(swap))) if alike else years
 
-    fixed = other = leg(convention.fixed_frequency)
-    if convention.float_frequency != convention.fixed_frequency:
-        other = leg(convention.float_frequency)
-    fixing = times[:-1] if convention.float_frequency == spans.step else times[other.bounds[:-1]]
-    floating = FloatingLeg(other.bounds, other.ends, other.pay, other.accrual, fixing)
+    bounds, ends = _layout(periods, convention.fixed_frequency // spans.step)
+    fixed = Leg(bounds, ends, times[ends], accrual(bounds, ends))
+    bounds, ends = _layout(periods, convention.float_frequency // spans.step)
+    floating = FloatingLeg(
+        bounds, ends, times[ends], lambda: (accrual(bounds, ends), times[bounds[:-1]])
+    )
     return Schedule(expiry, tenor, times, times, fixed, floating)
 
 
 def _dated(convention: Convention, spans: DatedSpans, swap: Ints) -> Schedule:
     periods, days = int(spans.periods[swap[0]]), spans.days
-    day = spans.boundaries(swap, np.arange(periods, -1, -1)[:, None])
+    day = spans.boundaries(swap, _countdown(periods))
     times = paid = days.time.take(day)
     if convention.payment_lag:
         paid = days.time.take(days.shift(day, convention.payment_lag))
@@ -142,10 +157,17 @@ def _dated(convention: Convention, spans: DatedSpans, swap: Ints) -> Schedule:
     bounds, ends = _layout(periods, convention.fixed_frequency // spans.step)
     accrual = days.accrual(convention.fixed_day_count, day.take(bounds[:-1], axis=0), day[ends])
     fixed = Leg(bounds, ends, paid[ends], accrual)
-
     bounds, ends = _layout(periods, convention.float_frequency // spans.step)
-    start = day.take(bounds[:-1], axis=0)
-    accrual = days.accrual(convention.float_day_count, start, day[ends])
-    fixing = start if convention.overnight else days.shift(start, -convention.spot_lag)
-    floating = FloatingLeg(bounds, ends, paid[ends], accrual, days.time.take(fixing))
+
+    def accrual_and_fixing() -> tuple[Floats, Floats]:
+        start = day[bounds[:-1]]
+        fixing = start if convention.overnight else days.shift(start, -convention.spot_lag)
+        return days.accrual(convention.float_day_count, start, day[ends]), days.time[fixing]
+
+    floating = FloatingLeg(bounds, ends, paid[ends], accrual_and_fixing)
     return Schedule(spans.expiry[swap], spans.tenor[swap], times, paid, fixed, floating)
+
+
+def _countdown(periods: int) -> Ints:
+    """[date, 1]: how many periods each boundary lies before the end."""
+    return np.arange(periods, -1, -1)[:, None]

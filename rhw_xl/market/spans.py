@@ -39,7 +39,7 @@ class PlainSpans:
 
     def offsets(self, swap: Ints, back: Ints) -> Floats:
         """The years from the start to the boundary `back` periods before the end."""
-        return np.where(back < self.periods[swap], self.tenor[swap] - back * self.step / 12, 0.0)
+        return np.where(back < self.periods[swap], self.tenor[swap] - back / (12 / self.step), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ def resolve(
         start = days.shift(day, curve.convention.spot_lag)
         spans = dated_spans(curve.convention, days, days.time[day], start, tenor)
     empty, long = faults(curve.convention, spans)
-    if (empty | long).any():
+    if np.count_nonzero(empty | long):
         failures.flag(empty, lambda i: _empty(spans, name, expiry, tenor, i))
         failures.flag(
             long,
@@ -99,7 +99,7 @@ def faults(convention: Convention, spans: PlainSpans | DatedSpans) -> tuple[Bool
         return spans.periods < 1, spans.expiry + spans.tenor > MAX_YEARS + TINY
     length = spans.end - spans.start
     empty = length < 2
-    if empty.any():  # under 30/360 the 30th to the 31st is no time at all
+    if np.count_nonzero(empty):  # under 30/360 the 30th to the 31st is no time at all
         end = np.where(length == 1, spans.end, spans.start)
         empty &= spans.days.accrual(convention.fixed_day_count, spans.start, end) <= 0
     return empty, spans.end > spans.days.today + HORIZON_DAYS
@@ -131,7 +131,7 @@ def dated_spans(
         roll_day = np.where(days.ends_month(start), MONTH_END, roll_day)
     elif money_market is not None:
         roll_day = np.where(money_market & days.ends_month(start), MONTH_END, roll_day)
-    if whole.all():
+    if np.count_nonzero(whole) == len(whole):
         end_month = first_month + months
         end = days.rolled[days.in_month(end_month, roll_day)]
         periods = (months + (step - 1)) // step

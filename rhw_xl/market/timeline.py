@@ -1,4 +1,7 @@
-"""Where a term falls: on a day under a dated convention, else at a time."""
+"""Where a term falls: on a day under a dated convention, else at a time.
+
+Flags are tested with `count_nonzero`, which on a single swap is several times quicker than `any`.
+"""
 
 import numpy as np
 
@@ -33,7 +36,7 @@ def plain_times(curve: Curve, name: str, terms: Terms, failures: Failures) -> Fl
     """Times with no calendar: months over 12, and days over 365."""
     times = nominal_years(terms)
     dates = terms.unit == DATE
-    if dates.any():
+    if np.count_nonzero(dates):
         if curve.valuation is None:
             failures.flag(
                 dates,
@@ -56,7 +59,7 @@ def day_of(days: Days, terms: Terms) -> Ints:
     months, whole = whole_months(terms)
     today = days.today
     day = days.in_month(days.month[today] + months, days.day_of_month[today])
-    if whole.all():
+    if np.count_nonzero(whole) == len(whole):
         return days.rolled[day]
     count = terms.amount.astype(np.int64)
     in_days = (terms.unit == DAYS) & (count > 0)
@@ -71,7 +74,7 @@ def checked_days(curve: Curve, days: Days, name: str, terms: Terms, failures: Fa
     day = day_of(days, terms)
     past = day < days.today
     bad = past | (day > days.today + HORIZON_DAYS)
-    if bad.any():
+    if np.count_nonzero(bad):
         failures.flag(bad, lambda i: _out_of_range(curve, name, terms, i, past[i]))
         day[bad] = days.today
     return day
@@ -80,8 +83,9 @@ def checked_days(curve: Curve, days: Days, name: str, terms: Terms, failures: Fa
 def checked_times(curve: Curve, name: str, terms: Terms, failures: Failures) -> Floats:
     """`plain_times`, with the past and the too distant failed and set to 0."""
     times = plain_times(curve, name, terms, failures)
-    bad = ~((times >= 0) & (times <= HORIZON_DAYS / 365))
-    if bad.any():
+    good = (times >= 0) & (times <= HORIZON_DAYS / 365)
+    if np.count_nonzero(good) < len(good):
+        bad = ~good
         failures.flag(bad, lambda i: _out_of_range(curve, name, terms, i, times[i] < 0))
         times[bad] = 0.0
     return times
