@@ -84,17 +84,22 @@ def worksheet_function(
         description = " ".join(description.split())
         call = _guarded(function)
         call.__doc__ = description
-        for argument in arguments:
-            # Without these a row looks like a column, and #N/A like a blank.
-            call = xlwings.arg(argument.name, ndim=2, err_to_str=True, doc=argument.help)(call)
         category_name = f"RHW {category}"
-        call = xlwings.func(category=category_name, call_in_wizard=not slow)(call)
         FUNCTIONS[function.__name__] = WorksheetFunction(
             function.__name__, category_name, description, details, arguments, example, slow, call
         )
+        expose(FUNCTIONS[function.__name__])
         return cast(F, call)
 
     return register
+
+
+def expose(function: WorksheetFunction) -> None:
+    """Mark a function for xlwings, whose decorators work in place and only on Windows."""
+    for argument in function.arguments:
+        # Without these a row looks like a column, and #N/A like a blank.
+        xlwings.arg(argument.name, ndim=2, err_to_str=True, doc=argument.help)(function.call)
+    xlwings.func(category=function.category, call_in_wizard=not function.slow)(function.call)
 
 
 def _guarded(function: Callable[..., Cells]) -> Any:

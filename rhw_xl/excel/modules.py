@@ -1,0 +1,108 @@
+"""The add-in's VBA: xlwings' own module, the templates in `vba/`, and a wrapper per function."""
+
+import re
+from collections.abc import Iterable
+from importlib import resources
+
+from rhw_xl.errors import RhwError
+from rhw_xl.excel.starter import starter_module
+from rhw_xl.excel.vba_text import literal
+from rhw_xl.limits import MAX_CELLS, MAX_TEXT
+from rhw_xl.market.terms import FIRST_SERIAL, LAST_SERIAL
+from rhw_xl.udfs import macro
+from rhw_xl.udfs.registry import FUNCTIONS, WorksheetFunction
+from rhw_xl.version import __version__
+
+# With its own project name, xlwings' VBA reads .rhw\rhw.conf and not the user's xlwings settings.
+PROJECT = "rhw"
+
+_FIELDS = {
+    "version": __version__,
+    "max_cells": str(MAX_CELLS),
+    "first_serial": str(FIRST_SERIAL),
+    "last_serial": str(LAST_SERIAL),
+    **{name.rpartition("_")[2]: name for name in macro.INPUT_NAMES + macro.OUTPUT_NAMES},
+}
+
+
+def vba_modules(*, ribbon: bool) -> dict[str, str]:
+    """Each module's source by its name, without its header and with plain line ends."""
+    modules = {
+        "ThisWorkbook": template("ThisWorkbook.cls"),
+        "xlwings": _xlwings_module(),
+        "RhwFunctions": "\n".join(["Option Explicit\n", *map(_wrapper, FUNCTIONS.values())]),
+        "RhwHelp": _catalogue(FUNCTIONS.values()),
+    }
+    for name in ("RhwBridge", "RhwReasons", "RhwMacro"):
+        modules[name] = template(f"{name}.bas")
+    if ribbon:
+        modules |= {"RhwRibbon": template("RhwRibbon.bas"), "RhwStarter": starter_module()}
+    return modules
+
+
+def template(name: str) -> str:
+    """A file of `vba/`, with each `{{field}}` filled in."""
+    text = (resources.files("rhw_xl.excel") / "vba" / name).read_text(encoding="ascii")
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: _FIELDS[match[1]], text)
+
+
+def xlwings_file(name: str) -> str:
+    """VBA from the installed xlwings, whose version must be that of the DLL that it loads."""
+    return resources.files("xlwings").joinpath(name).read_text(encoding="cp1252")
+
+
+def _xlwings_module() -> str:
+    source = xlwings_file("xlwings.bas")
+    # Private, and without its worksheet function, so that it cannot shadow the stock add-in.
+    for old, new in (
+        (r'\AAttribute VB_Name = "xlwings"', "Option Private Module"),
+        (r'(PROJECT_NAME As String = )"xlwings"', rf'\1"{PROJECT}"'),
+        (r"(?ms)^Function sql\(.*?^End Function\n", ""),
+    ):
+        source, count = re.subn(old, new, source)
+        if count != 1:
+            raise RhwError(
+                "this xlwings lays its VBA out in a way that rhw-xl does not know: "
+                "run pip install xlwings==0.37.8"
+            )
+    return source
+
+
+def _wrapper(function: WorksheetFunction) -> str:
+    name, arguments = function.name, function.arguments
+    declared = ", ".join(f"{'Optional ' * a.optional}{a.name} As Variant" for a in arguments)
+    passed = ", ".join(argument.name for argument in arguments)
+    body = f'RhwCall("{name}", {function.slow}, Array({passed}))'
+    if name == "RHW_WHY":  # a true error reaches Python without its reason
+        body = f"RhwWhy({passed})"
+    # An attribute is one plain literal. MacroOptions replaces it with the exact text on opening.
+    summary = function.description[:MAX_TEXT].encode("ascii", "replace").decode().replace('"', "'")
+    return (
+        f"Public Function {name}({declared}) As Variant\n"
+        f'Attribute {name}.VB_Description = "{summary}"\n'
+        f"    {name} = {body}\n"
+        "End Function\n"
+    )
+
+
+def _catalogue(functions: Iterable[WorksheetFunction]) -> str:
+    lines = [
+        "Option Explicit",
+        "Option Private Module",
+        "",
+        "' For each function: name, category, description, example, arguments and their help.",
+        "Public Function RhwCatalogue() As Collection",
+        "    Dim entries As Collection, labels As Variant, helps As Variant, example As String",
+        "    Set entries = New Collection",
+    ]
+    for function in functions:
+        labels = (f"[{a.name}]" if a.optional else a.name for a in function.arguments)
+        helps = (f" _\n        {literal(a.help[:MAX_TEXT])}" for a in function.arguments)
+        heading = (function.name, function.category, function.description[:MAX_TEXT])
+        lines += [
+            f"    labels = Array({', '.join(map(literal, labels))})",
+            f"    helps = Array({','.join(helps)})",
+            f"    example = {literal(function.example)}",
+            f"    entries.Add Array({', '.join(map(literal, heading))}, example, labels, helps)",
+        ]
+    return "\n".join([*lines, "    Set RhwCatalogue = entries", "End Function", ""])

@@ -1,0 +1,229 @@
+Option Explicit
+Option Private Module
+
+' Carries values to Python and back, and turns marker text into true Excel errors.
+
+Private Const MAX_CELLS As Double = {{max_cells}}
+Private Const FIRST_SERIAL As Double = {{first_serial}}
+Private Const LAST_SERIAL As Double = {{last_serial}}
+Private Const DAYS_TO_1904 As Double = 1462
+Private Const DOCTOR As String = "Run rhw doctor in a command prompt, then press Restart Python"
+
+' Reaching the server costs a dozen reads of the settings file, so it is kept.
+Private server As Object
+' A start that fails can take a minute, which must not be paid again by every cell.
+Private startFailure As String
+Private startFailedAt As Double
+
+Public Function RhwCall(ByVal functionName As String, ByVal slow As Boolean, _
+                        ByVal inputs As Variant) As Variant
+    Dim answer As Variant, home As Range
+    Set home = RhwCallingCell()
+    If slow And Not home Is Nothing Then
+        If InWizard() Then
+            answer = "#N/A not worked out while a dialog is open: enter the formula again"
+        End If
+    End If
+    If IsEmpty(answer) Then answer = RhwAsk("rhw_xl.udfs", functionName, inputs, home)
+    RhwCall = WithTrueErrors(answer, home)
+End Function
+
+' Python's answer, in which any failure is marker text. Loose numbers belong to home's workbook.
+Public Function RhwAsk(ByVal moduleName As String, ByVal functionName As String, _
+                       ByVal inputs As Variant, ByVal home As Range) As Variant
+    Dim plain As Variant, i As Long, problem As String, wasRunning As Boolean
+    On Error GoTo unreadable
+    plain = Array()
+    If UBound(inputs) >= 0 Then ReDim plain(0 To UBound(inputs))
+    For i = 0 To UBound(inputs)
+        If IsObject(inputs(i)) Then
+            plain(i) = RangeValues(inputs(i), problem)
+        Else
+            plain(i) = inputs(i)
+            If Not home Is Nothing Then
+                If home.Worksheet.Parent.Date1904 Then CheckNoSerial plain(i), problem
+            End If
+        End If
+        If Len(problem) > 0 Then
+            RhwAsk = "#VALUE! " & problem
+            Exit Function
+        End If
+    Next i
+    wasRunning = Not server Is Nothing
+    RhwAsk = AskOnce(moduleName, functionName, plain)
+    ' A kept server may have been stopped since its last call.
+    If wasRunning And server Is Nothing Then RhwAsk = AskOnce(moduleName, functionName, plain)
+    Exit Function
+unreadable:
+    RhwAsk = Left$("#VALUE! an input could not be read: " & Err.Description, 255)
+End Function
+
+Private Function AskOnce(ByVal moduleName As String, ByVal functionName As String, _
+                         ByVal plain As Variant) As Variant
+    If server Is Nothing Then StartPython
+    If server Is Nothing Then
+        AskOnce = startFailure
+        Exit Function
+    End If
+    On Error GoTo failed
+    ' The brackets pass copies: xlwings' server may write over an argument given by reference.
+    AskOnce = server.CallUDF((moduleName), (functionName), (plain))
+    Exit Function
+failed:
+    AskOnce = Trouble("Python failed", Err.Description)
+    Set server = Nothing
+End Function
+
+Private Sub StartPython()
+#If Mac Then
+    startFailure = "#N/A RHW functions and this button need Excel for Windows: use rhw calibrate"
+#Else
+    If Len(startFailure) > 0 And Abs(CDbl(Now) - startFailedAt) * 86400# < 60 Then Exit Sub
+    On Error GoTo failed
+    If Len(GetConfig("INTERPRETER_WIN")) = 0 Then
+        startFailure = "#N/A Python is not set up: run rhw install. If that fails, run rhw doctor"
+        Exit Sub
+    End If
+    Set server = XLPy()
+    startFailure = ""
+    Exit Sub
+failed:
+    startFailure = Trouble("Python could not start", Err.Description)
+    startFailedAt = CDbl(Now)
+#End If
+End Sub
+
+Public Sub RhwStopPython()
+    Set server = Nothing
+    startFailure = ""
+#If Mac Then
+#Else
+    On Error Resume Next
+    KillPy
+#End If
+End Sub
+
+Private Function Trouble(ByVal what As String, ByVal cause As String) As String
+    cause = Replace(Replace(cause, vbCr, ""), vbLf, " ")
+    Trouble = Left$("#N/A " & what & ". " & DOCTOR & ". Cause: " & cause, 255)
+End Function
+
+' Value2, because Value cuts a cell formatted as currency to four decimals.
+Private Function RangeValues(ByVal block As Range, ByRef problem As String) As Variant
+    If block.Areas.Count > 1 Then
+        problem = Left$(block.Address(False, False), 99) & " is several ranges: give one block"
+    ElseIf block.CountLarge >= MAX_CELLS Then
+        problem = block.Address(False, False) & " has too many cells: select only those in use"
+    ElseIf block.Worksheet.Parent.Date1904 Then
+        RangeValues = ValuesFrom1904(block, problem)
+    Else
+        RangeValues = block.Value2
+    End If
+End Function
+
+' Only its format says that a number is a date, so a bare one that could be is refused.
+Private Function ValuesFrom1904(ByVal block As Range, ByRef problem As String) As Variant
+    Dim numbers As Variant, typed As Variant, r As Long, c As Long
+    numbers = RhwGrid(block.Value2)
+    typed = RhwGrid(block.Value)
+    For r = 1 To UBound(numbers, 1)
+        For c = 1 To UBound(numbers, 2)
+            If VarType(typed(r, c)) = vbDate Then
+                numbers(r, c) = numbers(r, c) + DAYS_TO_1904
+            Else
+                CheckNoSerial numbers(r, c), problem
+            End If
+        Next c
+    Next r
+    ValuesFrom1904 = numbers
+End Function
+
+Private Sub CheckNoSerial(ByVal given As Variant, ByRef problem As String)
+    Dim one As Variant
+    If IsArray(given) Then
+        For Each one In given
+            CheckNoSerial one, problem
+        Next one
+    ElseIf VarType(given) = vbDouble Then
+        If given >= FIRST_SERIAL And given <= LAST_SERIAL Then
+            problem = CStr(given) & " could be a date, and this workbook counts dates from " & _
+                      "1904: give dates in cells formatted as dates and amounts as text, " & _
+                      "or turn the 1904 date system off"
+        End If
+    End If
+End Sub
+
+Private Function WithTrueErrors(ByVal answer As Variant, ByVal home As Range) As Variant
+    Dim grid As Variant, marked As Variant, r As Long, c As Long, code As Long
+    grid = RhwGrid(answer)
+    For r = 1 To UBound(grid, 1)
+        For c = 1 To UBound(grid, 2)
+            If VarType(grid(r, c)) = vbString Then
+                code = RhwMarkerCode(grid(r, c))
+                If code <> 0 Then
+                    If IsEmpty(marked) Then marked = RhwGrid(answer)
+                    grid(r, c) = CVErr(code)
+                End If
+            End If
+        Next c
+    Next r
+    RhwRecord home, marked
+    If IsArray(answer) Then WithTrueErrors = grid Else WithTrueErrors = grid(1, 1)
+End Function
+
+' The Excel error that marker text stands for, or 0.
+Public Function RhwMarkerCode(ByVal given As Variant) As Long
+    If VarType(given) <> vbString Then Exit Function
+    If Left$(given, 1) <> "#" Then Exit Function
+    If Left$(given, 8) = "#VALUE! " Then RhwMarkerCode = xlErrValue
+    If Left$(given, 6) = "#NUM! " Then RhwMarkerCode = xlErrNum
+    If Left$(given, 5) = "#N/A " Then RhwMarkerCode = xlErrNA
+End Function
+
+Public Function RhwAfterMarker(ByVal marked As String) As String
+    RhwAfterMarker = Mid$(marked, InStr(marked, " ") + 1)
+End Function
+
+' One value, one row or a table, as a table counted from 1.
+Public Function RhwGrid(ByVal given As Variant) As Variant
+    Dim grid() As Variant, r As Long, c As Long, firstRow As Long, firstColumn As Long
+    If Not IsArray(given) Then
+        ReDim grid(1 To 1, 1 To 1)
+        grid(1, 1) = given
+    ElseIf IsTable(given) Then
+        firstRow = LBound(given, 1)
+        firstColumn = LBound(given, 2)
+        ReDim grid(1 To UBound(given, 1) - firstRow + 1, 1 To UBound(given, 2) - firstColumn + 1)
+        For r = 1 To UBound(grid, 1)
+            For c = 1 To UBound(grid, 2)
+                grid(r, c) = given(firstRow + r - 1, firstColumn + c - 1)
+            Next c
+        Next r
+    Else
+        firstColumn = LBound(given)
+        ReDim grid(1 To 1, 1 To UBound(given) - firstColumn + 1)
+        For c = 1 To UBound(grid, 2)
+            grid(1, c) = given(firstColumn + c - 1)
+        Next c
+    End If
+    RhwGrid = grid
+End Function
+
+Private Function IsTable(ByRef given As Variant) As Boolean
+    On Error GoTo oneRow
+    IsTable = UBound(given, 2) >= LBound(given, 2)
+oneRow:
+End Function
+
+Public Function RhwCallingCell() As Range
+    On Error GoTo noCell
+    If TypeName(Application.Caller) = "Range" Then Set RhwCallingCell = Application.Caller
+noCell:
+End Function
+
+' Excel greys its toolbars out while the function wizard is open.
+Private Function InWizard() As Boolean
+    On Error GoTo unknown
+    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+unknown:
+End Function

@@ -1,0 +1,245 @@
+"""The Calibrate macro, and the two worksheet functions that tell of a sheet's own state."""
+
+import datetime as dt
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import xlwings
+
+from rhw_xl.errors import InputError, MissingDataError, NoSolutionError, RhwError
+from rhw_xl.market.terms import serial
+from rhw_xl.tables.cells import Cell, Cells, Rows, as_rows, error_cell, error_name, is_blank
+from rhw_xl.udfs.registry import FUNCTIONS, worksheet_function
+
+# Excel keeps defined names and add-in functions in one namespace and ignores case, so a range
+# named rhw_curve would hide RHW_CURVE. No function's name starts with RHW_IN_ or RHW_OUT_.
+CURVE, QUOTES = "rhw_in_curve", "rhw_in_quotes"
+FAMILY, OPTIONS = "rhw_in_family", "rhw_in_options"
+FIT, STATUS = "rhw_out_fit", "rhw_out_status"
+TIME, FINGERPRINT = "rhw_out_time", "rhw_out_fingerprint"
+INPUT_NAMES = (CURVE, QUOTES, FAMILY, OPTIONS)  # in the order of RHW_FIT's arguments
+OUTPUT_NAMES = (FIT, STATUS, TIME, FINGERPRINT)
+
+_ERRORS = {kind.marker: kind for kind in (InputError, NoSolutionError, MissingDataError)}
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """What the macro writes: RHW_FIT's table, a line that sums it up, and the inputs' digest."""
+
+    table: Rows
+    status: str
+    fingerprint: str
+
+
+def calibrate_ranges(ranges: Mapping[str, Rows]) -> Calibration:
+    """Fit the ranges called `INPUT_NAMES`. Raises RhwError unless every smile gets a model."""
+    named = {name.casefold(): rows for name, rows in ranges.items()}
+    for name in (CURVE, QUOTES):
+        if name not in named:
+            raise MissingDataError(_no_range(name))
+    inputs = [named.get(name) for name in INPUT_NAMES]
+    table = FUNCTIONS["RHW_FIT"].call(*inputs)
+    if isinstance(table, str):
+        raise _as_error(table)
+    smiles = [dict(zip(table[0], row, strict=True)) for row in table[1:]]
+    for smile in smiles:
+        failed = [cell for cell in smile.values() if error_name(cell)]
+        if failed or is_blank(smile["model"]):
+            raise NoSolutionError(
+                f"the {smile['expiry']} x {smile['tenor']} smile has no fit "
+                f"({_as_error(failed[0]) if failed else smile['status']}): "
+                "mend its quotes or leave them out"
+            )
+    return Calibration(table, _status(smiles), _fingerprint(inputs))
+
+
+def _no_range(name: str) -> str:
+    return f"no range is named {name}: name one, or start from New calibration sheet"
+
+
+def _as_error(text: str) -> RhwError:
+    marker, _, reason = text.partition(" ")
+    return _ERRORS.get(marker, InputError)(reason or text)
+
+
+def _status(smiles: list[dict[str, Cell]]) -> str:
+    count = f"{len(smiles):,} smile{'' if len(smiles) == 1 else 's'}"
+    flagged = sum(smile["status"] != "ok" for smile in smiles)
+    verdict = f"check the status of {flagged:,} of {count}" if flagged else f"ok: {count}"
+    errors = [smile["max_bp"] for smile in smiles if not is_blank(smile["max_bp"])]
+    return f"{verdict}, largest error {max(errors):.2f} bp" if errors else verdict
+
+
+@worksheet_function(
+    "Calibration",
+    '=RHW_FINGERPRINT(0.03, {"expiry","tenor","strike","vol";"5Y","10Y","ATM",0.0095})',
+    options="The options given to the calibration",
+)
+def RHW_FINGERPRINT(
+    curve: Cells, quotes: Cells, family: Cells = None, options: Cells = None
+) -> str:
+    """A short digest of a calibration's inputs, which changes when any of them does.
+
+    Calibrate stores it in the cell named `rhw_out_fingerprint`. Compare that cell with a live
+    `RHW_FINGERPRINT` of the same ranges to show that a fit is out of date. Numbers count to 12
+    significant digits.
+    """
+    return _fingerprint([curve, quotes, family, options])
+
+
+def _fingerprint(inputs: list[Cells]) -> str:
+    digest = hashlib.sha256()
+    for place, cells in enumerate(inputs):
+        for down, row in enumerate(as_rows(cells)):
+            filled = [(at, _spelling(cell)) for at, cell in enumerate(row) if not is_blank(cell)]
+            if filled:
+                digest.update(ascii((place, down, filled)).encode())
+    return "rhw-" + digest.hexdigest()[:12]  # the prefix stops Excel reading it as a number
+
+
+def _spelling(cell: Cell) -> str:
+    """One spelling for a cell, whether it came from Excel, from xlwings or from a file."""
+    if error := error_name(cell):
+        return error
+    if isinstance(cell, dt.date):
+        cell = serial(cell)
+    if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
+        return f"{float(cell) + 0.0:.12g}"
+    return f"'{cell}"
+
+
+@worksheet_function(
+    "Help", '=RHW_WHY(RHW_DISCOUNT(0.03, "soon"))', cell="A cell or range that shows an error"
+)
+def RHW_WHY(cell: Cells) -> Cells:
+    """The reason behind an error cell, and how to mend it. Blank if the cell is no error.
+
+    It also takes a cell inside a spilled array, or a whole range. The add-in works the cell's
+    formula out again to find the reason, so the answer holds after the workbook is reopened.
+    """
+    reasons = [[_reason(one) for one in row] for row in as_rows(cell)]
+    return reasons[0][0] if len(reasons) == len(reasons[0]) == 1 else reasons
+
+
+def _reason(cell: Cell) -> str:
+    error = error_name(cell)
+    if error is None:
+        return ""
+    reason = cell.strip()[len(error) :].strip() if isinstance(cell, str) else ""
+    return reason or f"This {error} carries no reason: follow the cell's inputs to the first error"
+
+
+def calibrate_for_vba(curve: Cells, quotes: Cells, family: Cells, options: Cells) -> Cells:
+    """What the add-in's button calls: a row of status and fingerprint, then the table."""
+    try:
+        done = calibrate_ranges(
+            dict(zip(INPUT_NAMES, (curve, quotes, family, options), strict=True))
+        )
+    except RhwError as error:
+        return error_cell(error)
+    return [[done.status, done.fingerprint, *[None] * (len(done.table[0]) - 2)], *done.table]
+
+
+def RHW_CALIBRATE() -> None:
+    """Fit the workbook's named ranges, and write parameters, errors and status as values."""
+    book = xlwings.Book.caller()
+    try:
+        _calibrate_book(book)
+    except RhwError as error:
+        book.app.alert(f"Nothing was written: {error}", title="RHW Calibrate", mode="critical")
+
+
+def expose_macros() -> None:
+    """Mark both ways in for xlwings, which would read their type hints as converters."""
+    calibrate_for_vba.__annotations__ = RHW_CALIBRATE.__annotations__ = {}
+    for name in ("curve", "quotes", "family", "options"):
+        xlwings.arg(name, ndim=2, err_to_str=True)(calibrate_for_vba)
+    xlwings.sub(RHW_CALIBRATE)
+
+
+expose_macros()
+
+
+def _calibrate_book(book: Any) -> None:
+    """The stock route's twin of RhwMacro.bas, on xlwings' own objects."""
+    names = _names_in_force(book)
+    if FIT not in names:
+        raise MissingDataError(_no_range(FIT))
+    ranges = {key: _cells_of(key, name) for key, name in names.items()}
+    done = calibrate_ranges({key: _read(ranges[key]) for key in INPUT_NAMES if key in ranges})
+    old = ranges[FIT]
+    new = old.resize(len(done.table), len(done.table[0]))
+    _check_room(old, new, ranges)
+    notes = {STATUS: f"'{done.status}", TIME: dt.datetime.now(), FINGERPRINT: done.fingerprint}
+    before = _read(old)
+    with book.app.properties(calculation="manual", screen_updating=False):
+        try:
+            old.clear_contents()
+            new.value = _as_typed(done.table)
+            for key in notes.keys() & ranges.keys():
+                ranges[key].resize(1, 1).value = notes[key]
+        except Exception:
+            new.clear_contents()
+            old.value = _as_typed(before)
+            raise
+        sheet = new.sheet.name.replace("'", "''")
+        names[FIT].refers_to = f"='{sheet}'!{new.address}"
+
+
+def _names_in_force(book: Any) -> dict[str, Any]:
+    """The macro's names: the active sheet's own, else the workbook's."""
+    found = {name.name.casefold(): name for name in book.names}
+    found |= {name.name.rpartition("!")[2].casefold(): name for name in book.sheets.active.names}
+    return {key: found[key] for key in INPUT_NAMES + OUTPUT_NAMES if key in found}
+
+
+def _cells_of(key: str, name: Any) -> Any:
+    try:
+        cells = name.refers_to_range
+    except Exception:  # the kind depends on the platform
+        cells = None
+    if cells is None or "," in cells.address:
+        raise InputError(f"{key} is not one block of cells: mend it under Formulas > Name Manager")
+    return cells
+
+
+def _read(cells: Any) -> Rows:
+    rows: Rows = cells.options(ndim=2, err_to_str=True).value
+    return rows
+
+
+def _as_typed(rows: Rows) -> Rows:
+    """Rows in which an apostrophe stops Excel reading text as a formula, number or date."""
+    return [[f"'{c}" if isinstance(c, str) and c else c for c in row] for row in rows]
+
+
+def _check_room(old: Any, new: Any, ranges: Mapping[str, Any]) -> None:
+    for key, cells in ranges.items():
+        if key != FIT and (_overlap(cells, old) or _overlap(cells, new)):
+            raise InputError(f"the table at {new.address} would cover {key}: move {FIT}")
+    if any(str(cell).startswith("=") for row in as_rows(old.formula) for cell in row):
+        raise InputError(f"{FIT} holds a formula or text like one: move it out of {old.address}")
+    if getattr(new.sheet.api, "FilterMode", False):  # rows would land in the wrong places
+        raise InputError(f"{FIT} is on a filtered sheet: clear the filter")
+    height, width = old.shape
+    for down, rows in enumerate(zip(as_rows(new.formula), _read(new), strict=True)):
+        for across, (formula, value) in enumerate(zip(*rows, strict=True)):
+            if (down >= height or across >= width) and (formula or value is not None):
+                raise InputError(
+                    f"the table needs {new.address}, but {new[down, across].address} is in use: "
+                    f"clear it, or move {FIT}"
+                )
+
+
+def _overlap(one: Any, other: Any) -> bool:
+    return bool(
+        one.sheet.name == other.sheet.name
+        and one.row < other.row + other.shape[0]
+        and other.row < one.row + one.shape[0]
+        and one.column < other.column + other.shape[1]
+        and other.column < one.column + one.shape[1]
+    )
