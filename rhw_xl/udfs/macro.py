@@ -1,8 +1,9 @@
 """The Calibrate macro, and the two worksheet functions that tell of a sheet's own state."""
 
+import contextlib
 import datetime as dt
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -174,18 +175,20 @@ def _calibrate_book(book: Any) -> None:
     old = ranges[FIT]
     new = old.resize(len(done.table), len(done.table[0]))
     _check_room(old, new, ranges)
-    notes = {STATUS: f"'{done.status}", TIME: dt.datetime.now(), FINGERPRINT: done.fingerprint}
-    before = _read(old)
+    notes = {STATUS: done.status, TIME: dt.datetime.now(), FINGERPRINT: done.fingerprint}
+    writes = [(new, done.table)]
+    writes += [(ranges[key].resize(1, 1), [[notes[key]]]) for key in notes if key in ranges]
+    before = [(cells, _read(cells)) for cells in (old, *(cells for cells, _ in writes))]
     with book.app.properties(calculation="manual", screen_updating=False):
         try:
             old.clear_contents()
-            new.value = _as_typed(done.table)
-            for key in notes.keys() & ranges.keys():
-                ranges[key].resize(1, 1).value = notes[key]
-        except Exception:
-            new.clear_contents()
-            old.value = _as_typed(before)
-            raise
+            for cells, rows in writes:
+                cells.value = _as_typed(rows)
+        except Exception as error:  # the kind depends on the platform
+            for cells, rows in before:
+                with contextlib.suppress(Exception):  # a cell that took nothing needs nothing back
+                    cells.value = _as_typed(rows)
+            raise InputError(f"Excel refused the result ({error})") from error
         sheet = new.sheet.name.replace("'", "''")
         names[FIT].refers_to = f"='{sheet}'!{new.address}"
 
@@ -221,18 +224,26 @@ def _check_room(old: Any, new: Any, ranges: Mapping[str, Any]) -> None:
     for key, cells in ranges.items():
         if key != FIT and (_overlap(cells, old) or _overlap(cells, new)):
             raise InputError(f"the table at {new.address} would cover {key}: move {FIT}")
-    if any(str(cell).startswith("=") for row in as_rows(old.formula) for cell in row):
-        raise InputError(f"{FIT} holds a formula or text like one: move it out of {old.address}")
+    for key in ranges.keys() & OUTPUT_NAMES:
+        cells = ranges[key]
+        if any(str(text).startswith("=") and text != value for *_, text, value in _contents(cells)):
+            raise InputError(f"{key} holds a formula: move it out of {cells.address}")
     if getattr(new.sheet.api, "FilterMode", False):  # rows would land in the wrong places
         raise InputError(f"{FIT} is on a filtered sheet: clear the filter")
     height, width = old.shape
-    for down, rows in enumerate(zip(as_rows(new.formula), _read(new), strict=True)):
-        for across, (formula, value) in enumerate(zip(*rows, strict=True)):
-            if (down >= height or across >= width) and (formula or value is not None):
-                raise InputError(
-                    f"the table needs {new.address}, but {new[down, across].address} is in use: "
-                    f"clear it, or move {FIT}"
-                )
+    for down, across, typed, value in _contents(new):
+        if (down >= height or across >= width) and (typed or value is not None):
+            raise InputError(
+                f"the table needs {new.address}, but {new[down, across].address} is in use: "
+                f"clear it, or move {FIT}"
+            )
+
+
+def _contents(cells: Any) -> Iterator[tuple[int, int, Cell, Cell]]:
+    """Each cell's row and column in its range, what was typed into it, and its value."""
+    for down, rows in enumerate(zip(as_rows(cells.formula), _read(cells), strict=True)):
+        for across, (typed, value) in enumerate(zip(*rows, strict=True)):
+            yield down, across, typed, value
 
 
 def _overlap(one: Any, other: Any) -> bool:
