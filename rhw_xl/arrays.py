@@ -1,5 +1,7 @@
 """Short names for the array types used throughout."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,3 +10,8 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
 BP = 1e-4
+
+# Functions of model parameters also take complex arrays: f(x + i*NUDGE).imag / NUDGE is then the
+# derivative of f, exact to rounding, because nothing is subtracted.
+Numbers = NDArray[Any]
+NUDGE = 1e-30

@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
+from numbers import Real
 from typing import TypeVar
 
 from rhw_xl.errors import InputError, shown
@@ -53,8 +55,9 @@ def number(name: str, value: object) -> float:
     result = None
     if isinstance(value, str):
         result = parse_number(value)
-    elif isinstance(value, int | float | Decimal) and not isinstance(value, bool):
-        result = parse_number(str(Decimal(value))) if not isinstance(value, float) else value
+    elif isinstance(value, float | Real | Decimal) and not isinstance(value, bool):
+        with suppress(OverflowError, ValueError):
+            result = float(value)
     if result is None or not math.isfinite(result):
         raise InputError(f"{name} {shown(value)} is not a number: give one such as 0.035")
     return result

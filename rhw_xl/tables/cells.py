@@ -60,7 +60,11 @@ def check_not_error(name: str, cell: Cell) -> None:
 
 def error_cell(error: RhwError) -> str:
     """The text that the add-in turns into a true Excel error."""
-    text = f"{error.marker} {error}"
+    return shortened(f"{error.marker} {error}")
+
+
+def shortened(text: str) -> str:
+    """Text cut to the length that Excel is sure to take inside an array."""
     return text if len(text) <= MAX_TEXT else text[: MAX_TEXT - 3] + "..."
 
 

@@ -1,0 +1,113 @@
+"""Fitted smiles as one model: parameters interpolated in expiry and tenor."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rhw_xl.arrays import Bools, Floats, Ints
+from rhw_xl.errors import MissingDataError, NoSolutionError, shown
+from rhw_xl.model.mixture import Form
+from rhw_xl.model.swamping import CUBE_SHARE, top_share
+from rhw_xl.outcome import Failures
+
+
+class Neighbours(NamedTuple):
+    """The four smiles around each point, and their weights: both [neighbour, point]."""
+
+    smile: Ints
+    weight: Floats
+
+    def blend(self, values: Floats) -> Floats:
+        """`values[..., smile]` at each point."""
+        return np.asarray((values[..., self.smile] * self.weight).sum(axis=-2))
+
+
+def neighbours(time: Floats, years: Floats, expiry: Floats, tenor: Floats) -> Neighbours:
+    """Where points stand among smiles that are sorted by expiry `time`, then by tenor in `years`.
+
+    Weights are linear in the square roots, first in tenor within each of the two nearest expiries,
+    then between those, and flat outside. So the grid need not be full.
+    """
+    expiries, first, row = np.unique(time, return_index=True, return_inverse=True)
+    last = np.append(first[1:], len(time)) - 1
+    rows, across = _between(np.sqrt(expiries), np.sqrt(expiry))
+    length = np.sqrt(years)
+    inside = np.clip(np.sqrt(tenor), length[first[rows]], length[last[rows]])
+    # Rows laid end to end on one line let a single search serve them all.
+    smile, along = _between(length + 16.0 * row, inside + 16.0 * rows)
+    return Neighbours(smile.reshape(4, -1), (along * across).reshape(4, -1))
+
+
+def _between(knots: Floats, points: Floats) -> tuple[Ints, Floats]:
+    """The knots on either side of each point, and their linear weights, on a new leading axis."""
+    place = np.interp(points, knots, np.arange(len(knots)))
+    low = place.astype(np.int64)
+    share = place - low
+    return np.array([low, low + (share > 0)]), np.array([1 - share, share])
+
+
+@dataclass(frozen=True, eq=False)
+class Cube:
+    """A model for every expiry and tenor. Each is a true mixture, so no smile has arbitrage."""
+
+    form: Form
+    time: Floats  # [smile], sorted with `years`
+    years: Floats
+    values: Floats  # [parameter, smile]
+    unfitted: dict[int, str]  # smiles with no model, by label; their values are placeholders
+
+    @cached_property
+    def geometric(self) -> Bools:
+        """Which parameters [parameter, 1] are interpolated in logs: scales, if all are positive."""
+        scales = ("eta", "median", "mean", "sd", "rate", "shape", "scale")
+        named = [name.endswith(scales) and name != "lambda_mean" for name in self.form.names]
+        return np.asarray(np.array(named) & (self.values > 0).all(axis=1))[:, None]
+
+    def values_at(self, expiry: Floats, tenor: Floats, failures: Failures) -> Floats:
+        """Each option's parameters. One that needs a smile with no fit fails."""
+        near = neighbours(self.time, self.years, expiry, tenor)
+        values = self._blend(near)
+        if self.unfitted:
+            missing = np.isin(near.smile, list(self.unfitted))
+            source = near.smile[missing.argmax(axis=0), np.arange(len(expiry))]
+            failures.flag(
+                missing.sum(axis=0) > 0, lambda i: _unfitted(self.unfitted[int(source[i])])
+            )
+        if self.form.skewed:
+            swamped = top_share(self.form, values, expiry, tenor) > np.log(CUBE_SHARE)
+            failures.flag(swamped, lambda i: _swamped(expiry[i], tenor[i]))
+        return values
+
+    def pull_back(self, expiry: Floats, tenor: Floats, gradient: Floats) -> Floats:
+        """A gradient [parameter, option] in interpolated values, as one in each smile's own."""
+        near = neighbours(self.time, self.years, expiry, tenor)
+        gradient = gradient * np.where(self.geometric, self._blend(near), 1.0)
+        smile, size = near.smile.ravel(), len(self.time)
+        totals = np.array(
+            [np.bincount(smile, (near.weight * row).ravel(), size) for row in gradient]
+        )
+        return np.asarray(totals / np.where(self.geometric, self.values, 1.0))
+
+    def _blend(self, near: Neighbours) -> Floats:
+        # Moves from the first neighbour leave a point on the grid its own smile, to the last digit.
+        base, others = self.values[:, near.smile[0]], self.values[:, near.smile]
+        logs = np.log(np.where(self.geometric, self.values, 1.0))
+        ratio = ((logs[:, near.smile] - logs[:, None, near.smile[0]]) * near.weight).sum(axis=1)
+        move = ((others - base[:, None]) * near.weight).sum(axis=1)
+        return np.asarray(np.where(self.geometric, base * np.exp(ratio), base + move))
+
+
+def _unfitted(label: str) -> MissingDataError:
+    return MissingDataError(
+        f"model has no fit for {label}, which this option needs: "
+        "see that row's status, or delete the row to interpolate across it"
+    )
+
+
+def _swamped(expiry: float, tenor: float) -> NoSolutionError:
+    return NoSolutionError(
+        f"model has a negative skew that cannot be carried to expiry {shown(round(expiry, 2))} and "
+        f"tenor {shown(round(tenor, 2))}: fit a quote there, or refit with a smaller wing"
+    )

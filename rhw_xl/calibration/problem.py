@@ -1,0 +1,146 @@
+"""A calibration as least squares: the misfit in bp of normal vol, and its derivatives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rhw_xl.arrays import BP, NUDGE, Bools, Floats, Ints
+from rhw_xl.calibration.families import Family
+from rhw_xl.calibration.smiles import Smiles, model_vols
+from rhw_xl.calibration.solver import Quadratic
+from rhw_xl.model.mixture import nudged
+from rhw_xl.model.swamping import FIT_SHARE, top_share
+
+EXACT = 1e-6  # bp within which a quote counts as matched
+
+
+class Misfit(NamedTuple):
+    """Rows of some problems: their quotes first, then the terms that keep parameters in hand."""
+
+    quotes: Ints
+    problem: Ints  # [row] counted among the problems asked for
+    weight: Floats  # [row]
+    residual: Floats  # [row] model less market, in bp
+    jacobian: Floats  # [row, variable]
+
+    def total(self, values: Floats, count: int) -> Floats:
+        """Sums of `values[row, ...]` over the rows of each problem."""
+        sums = np.zeros((count, *values.shape[1:]))
+        np.add.at(sums, self.problem, values)
+        return sums
+
+    def quadratic(self, count: int) -> Quadratic:
+        weighted = self.jacobian * self.weight[:, None]
+        cost = self.total(self.weight * self.residual**2, count)
+        gradient = self.total(weighted * self.residual[:, None], count)
+        normal = self.total(weighted[:, :, None] * self.jacobian[:, None, :], count)
+        sound = np.isfinite(cost) & np.isfinite(normal).all(axis=(1, 2))
+        return Quadratic(np.where(sound, cost, np.inf), gradient, normal)
+
+
+@dataclass(frozen=True, eq=False)
+class Problems:
+    """Independent fits. Each smile is one, except that a strip with stepwise eta is one in all.
+
+    Methods take the variables `x[problem, free knob]` of some ascending `problems`.
+    """
+
+    smiles: Smiles
+    family: Family
+    owner: Ints  # [smile] its problem
+    anchors: Ints  # [problem, level] the quote that each eta answers for
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Each quote's weight, scaled to average 1 in its problem."""
+        owner, weight = self.owner[self.smiles.smile], self.smiles.weight
+        weight = weight / weight.max(initial=0.0)
+        return np.asarray(weight * np.bincount(owner)[owner] / np.bincount(owner, weight)[owner])
+
+    def misfit(self, x: Floats, problems: Ints) -> Misfit:
+        """Every row of these problems."""
+        place = self._places(problems)[self.owner[self.smiles.smile]]
+        quotes = np.flatnonzero(place >= 0)
+        residual, jacobian = self._errors(x, problems, quotes, range(x.shape[1]))
+        parts = [(place[quotes], self.weight[quotes], residual, jacobian)]
+        each = np.arange(len(x)), np.ones(len(x))
+        for column, knob in enumerate(self.family.free):
+            if knob.pull:
+                slope = np.broadcast_to(knob.pull * (np.arange(x.shape[1]) == column), x.shape)
+                parts.append((*each, knob.pull * (x[:, column] - knob.start), slope))
+        if self.family.form.skewed:
+            parts.append((*each, *self.barrier(x, problems)))
+        return Misfit(quotes, *(np.concatenate(part) for part in zip(*parts, strict=True)))
+
+    def barrier(self, x: Floats, problems: Ints) -> tuple[Floats, Floats]:
+        """A misfit that grows once the top node of a negative skew has too large a share."""
+        form, time, years = (
+            self.family.form,
+            self.smiles.time[problems],
+            self.smiles.years[problems],
+        )
+        excess = top_share(form, self.family.values(x), time, years) - np.log(FIT_SHARE)
+        over, slope = excess > 0, np.zeros(x.shape)
+        for column in range(x.shape[1]) if over.any() else ():
+            values = self.family.values(nudged(x[over].T, column).T)
+            slope[over, column] = top_share(form, values, time[over], years[over]).imag / NUDGE
+        excess = np.maximum(excess, 0.0)
+        return excess**2, 2 * excess[:, None] * slope
+
+    def levelled(self, x: Floats, problems: Ints) -> tuple[Floats, Bools]:
+        """`x` with each eta set to match its anchor, and where [problem, level] one can.
+
+        A step of eta moves only later expiries, so the levels are solved in turn, by Newton steps
+        on variances.
+        """
+        x, matched = x.copy(), np.zeros((len(x), self.family.free_levels), dtype=bool)
+        lower, upper = self.family.bounds
+        for level in range(matched.shape[1]):
+            live = np.arange(len(x))
+            for _ in range(40):
+                quotes = self.anchors[problems[live], level]
+                error, slope = self._errors(x[live], problems[live], quotes, (level,))
+                matched[live, level] = np.abs(error) < EXACT
+                market = self.smiles.vol[quotes] / BP
+                change = -error * (2 * market + error) / ((market + error) * slope[:, 0])
+                step = 0.5 * np.log1p(np.clip(np.nan_to_num(change), -0.999, 1e4))
+                moved = np.clip(x[live, level] + step, lower[level], upper[level])
+                # Newton squares the error, so the step from a small one needs no check.
+                running = (np.abs(error) > EXACT) & (moved != x[live, level])
+                x[live, level] = moved
+                if not len(live := live[running]):
+                    break
+        return x, matched
+
+    def anchor_rows(self, misfit: Misfit, problems: Ints) -> Ints:
+        """The row of each anchor, [problem, level]."""
+        return np.searchsorted(misfit.quotes, self.anchors[problems, : self.family.free_levels])
+
+    def along_levels(self, misfit: Misfit, problems: Ints, matched: Bools) -> tuple[Misfit, Floats]:
+        """The misfit in the other variables alone, with the etas following to keep their anchors.
+
+        Also how each eta follows, [problem, level, variable].
+        """
+        count = matched.shape[1]
+        anchor = misfit.jacobian[self.anchor_rows(misfit, problems)]
+        anchor = np.where(matched[:, :, None], np.nan_to_num(anchor), np.eye(*anchor.shape[1:]))
+        follow = -np.linalg.pinv(anchor[:, :, :count], rcond=1e-14) @ anchor[:, :, count:]
+        through = np.einsum("rl,rlk->rk", misfit.jacobian[:, :count], follow[misfit.problem])
+        return misfit._replace(jacobian=misfit.jacobian[:, count:] + through), follow
+
+    def _places(self, problems: Ints) -> Ints:
+        """Each problem's place among `problems`, or -1."""
+        place = np.full(len(self.anchors), -1)
+        place[problems] = np.arange(len(problems))
+        return place
+
+    def _errors(
+        self, x: Floats, problems: Ints, quotes: Ints, columns: range | tuple[int, ...]
+    ) -> tuple[Floats, Floats]:
+        case = self._places(problems)[self.owner]
+        nudges = [self.family.values(nudged(x.T, column).T)[:, case] for column in columns]
+        values = self.family.values(x)[:, case]
+        vol, slope = model_vols(self.smiles, quotes, self.family.form, values, nudges)
+        return (vol - self.smiles.vol[quotes]) / BP, slope / BP

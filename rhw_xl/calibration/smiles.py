@@ -1,0 +1,165 @@
+"""Quotes gathered into smiles of normal vols on a curve, and the model's vols at those quotes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhw_xl.arrays import BP, Bools, Floats, Ints, Numbers
+from rhw_xl.errors import RhwError
+from rhw_xl.market import bachelier
+from rhw_xl.market.curve import Curve
+from rhw_xl.market.quotes import Quotes
+from rhw_xl.market.terms import Terms
+from rhw_xl.market.vols import log_time_value_to_vol, vol_to_log_time_value
+from rhw_xl.model.mixture import Form
+from rhw_xl.outcome import Failures
+from rhw_xl.pricing.kernel import value
+from rhw_xl.pricing.loadings import loadings
+from rhw_xl.pricing.swaptions import Forwards, otm_sign
+from rhw_xl.pricing.underlyings import Block, blocks, group_by_terms
+
+_EDGE = 1e-6  # bp of slack at the ends of a strike range, for rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Smiles:
+    """Smiles in order of expiry and tenor, and their usable quotes in order of smile and strike."""
+
+    expiry: Terms  # [smile]
+    tenor: Terms
+    time: Floats
+    years: Floats
+    forward: Floats
+    annuity: Floats
+    failures: Failures  # smiles that cannot be fitted at all
+    left_out: dict[int, list[RhwError]]  # by smile: why some of its quotes are unusable
+    swaps: list[Block]  # whose `positions` are smiles
+    smile: Ints  # [quote]
+    offset: Floats  # [quote] from the forward
+    vol: Floats  # [quote] normal
+    weight: Floats
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def counts(self) -> Ints:
+        """How many quotes each smile has."""
+        return np.bincount(self.smile, minlength=len(self))
+
+    def label(self, smile: int) -> str:
+        return f"{self.expiry[smile].label} x {self.tenor[smile].label}"
+
+    def nearest_the_money(self) -> Ints:
+        """The quote of each smile that is nearest its forward. It has no meaning with no quotes."""
+        order = np.lexsort((np.abs(self.offset), self.smile))
+        return np.append(order, 0)[np.searchsorted(self.smile, np.arange(len(self)))]
+
+
+def offset_label(offset: float) -> str:
+    """A strike as `ATM` or `ATM+50`."""
+    points = round(offset / BP, 2)
+    return f"ATM{points:+g}" if points else "ATM"
+
+
+def gather(curve: Curve, quotes: Quotes, chosen: Bools, strikes: tuple[float, float]) -> Smiles:
+    """The smiles of the `chosen` quotes, with those whose offset in bp is within `strikes`."""
+    order, starts = group_by_terms(quotes.expiry, quotes.tenor, np.flatnonzero(chosen))
+    first = order[starts[:-1]]
+    expiry, tenor = quotes.expiry.take(first), quotes.tenor.take(first)
+    failures, market, years = Failures(len(first)), Forwards.empty(len(first)), np.zeros(len(first))
+    swaps = list(blocks(curve, expiry, tenor, failures))
+    for block in swaps:
+        market.record(block)
+        years[block.positions] = block.swaps.schedule.tenor[block.swap]
+    failures.flag(market.expiry == 0, lambda _: RhwError("it expires today, so it has no vol"))
+
+    # Renumber the smiles in order of expiry and tenor, with any that have no swap first.
+    ranked = np.lexsort((years, np.where(failures.ok, market.expiry, -1.0)))
+    rank = np.argsort(ranked)
+    smile = np.repeat(rank, np.diff(starts))
+    sorted_failures = Failures(len(first))
+    sorted_failures.absorb(failures, rank)
+    time, forward = market.expiry[ranked], market.forward[ranked]
+
+    given = quotes.strike.take(order)
+    offset = np.where(given.relative, given.value, given.value - forward[smile])
+    wanted = (strikes[0] - _EDGE <= offset / BP) & (offset / BP <= strikes[1] + _EDGE)
+    wanted &= sorted_failures.ok[smile] & (quotes.weight[order] > 0)
+    vol, unusable = _normal_vols(quotes, order, forward[smile], offset, time[smile])
+    left_out: dict[int, list[RhwError]] = {}
+    for index in sorted(unusable.errors):
+        if wanted[index]:
+            reason = RhwError(f"{offset_label(offset[index])} left out: {unusable.errors[index]}")
+            left_out.setdefault(int(smile[index]), []).append(reason)
+    kept = np.flatnonzero(wanted & unusable.ok)
+    kept = kept[np.lexsort((offset[kept], smile[kept]))]
+    none = RhwError("it has no quotes with a weight inside the strike range")
+    empty = np.bincount(smile[kept], minlength=len(first)) == 0
+    sorted_failures.flag(empty, lambda index: left_out.get(index, [none])[0])
+    return Smiles(
+        expiry.take(ranked),
+        tenor.take(ranked),
+        time,
+        years[ranked],
+        forward,
+        market.annuity[ranked],
+        sorted_failures,
+        left_out,
+        [Block(block.swaps, rank[block.positions], block.swap) for block in swaps],
+        smile[kept],
+        offset[kept],
+        vol[kept],
+        quotes.weight[order][kept],
+    )
+
+
+def _normal_vols(
+    quotes: Quotes, order: Ints, forward: Floats, offset: Floats, time: Floats
+) -> tuple[Floats, Failures]:
+    failures, vol = Failures(len(order)), quotes.vol[order]
+    lognormal = np.full(len(order), quotes.quoting == "lognormal")
+    terms, shift = (forward, forward + offset, time), np.full(len(order), quotes.shift)
+    log_value = vol_to_log_time_value(vol, *terms, lognormal, shift, failures)
+    if quotes.quoting == "lognormal":
+        vol = log_time_value_to_vol(log_value, *terms, ~lognormal, shift, failures)
+    return vol, failures
+
+
+def model_vols(
+    smiles: Smiles, quotes: Ints, form: Form, values: Floats, nudges: Sequence[Numbers] = ()
+) -> tuple[Floats, Floats]:
+    """Normal vols at `quotes`, which ascend, and their derivatives [quote, nudge].
+
+    `values` and each of its nudged copies are [parameter, smile].
+    """
+    smile, offset = smiles.smile[quotes], smiles.offset[quotes]
+    log_price, relative = np.zeros(len(quotes)), np.zeros((len(quotes), len(nudges)))
+    low = np.searchsorted(smile, np.arange(len(smiles) + 1))
+    for whole in smiles.swaps:
+        counts = low[whole.positions + 1] - low[whole.positions]
+        if not counts.any():
+            continue
+        place = np.arange(counts.sum()) + (low[whole.positions + 1] - counts.cumsum()).repeat(
+            counts
+        )
+        block = Block(whole.swaps, place, whole.swap.repeat(counts))
+        schedule = block.swaps.schedule
+        for options, _ in block.pieces(form.node_count):
+            here = place[options]
+            swap, first, index = np.unique(block.swap[options], True, True)
+            case, terms = smile[here[first]], (schedule.expiry[swap], schedule.times[:, swap])
+            strike = smiles.forward[smile[here]] + offset[here]
+            flows = block.flows(options, strike, otm_sign(np.zeros(1), offset[here]))
+            loaded = loadings(form.mixture(values[:, case]), *terms)
+            valuation = value(flows, loaded.take(index), scaled=True)
+            log_price[here] = valuation.log_price()
+            for column, nudge in enumerate(nudges):
+                change = loadings(form.mixture(nudge[:, case]), *terms).derivative()
+                relative[here, column] = valuation.along(change.take(index)) / valuation.price
+    log_value = log_price - np.log(smiles.annuity[smile])
+    stdev = bachelier.implied_stdev(np.abs(offset), log_value)
+    root_time = np.sqrt(smiles.time[smile])
+    slope = np.exp(log_value - bachelier.log_vega(np.abs(offset), stdev)) / root_time
+    return stdev / root_time, np.where(stdev[:, None] > 0, relative * slope[:, None], 0.0)

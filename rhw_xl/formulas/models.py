@@ -1,0 +1,148 @@
+"""Model and distribution text from cells, and their nodes as rows."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rhw_xl.errors import InputError, RhwError
+from rhw_xl.keywords import check_keys, number
+from rhw_xl.limits import MAX_CELLS, MAX_TEXT, check_limit
+from rhw_xl.model.model import DEFAULT_NODES, Model, Steps
+from rhw_xl.model.randomizers import ARGUMENTS, Distribution, distribution_name
+from rhw_xl.model.text import (
+    MODEL_OPTIONS,
+    model_of,
+    model_parts,
+    parse_nodes,
+    parse_parameter,
+    step_time,
+)
+from rhw_xl.tables.arguments import flatten
+from rhw_xl.tables.broadcast import common_shape
+from rhw_xl.tables.cells import (
+    Cell,
+    Cells,
+    Rows,
+    as_rows,
+    check_not_error,
+    error_cell,
+    is_blank,
+    single,
+)
+from rhw_xl.tables.models import read_one_model
+from rhw_xl.tables.options import read_options
+
+
+def distribution_texts(name: Cells, a: Cells, b: Cells) -> Cells:
+    """Distribution text for each `a` and `b`. Moments are instead all the cells of both."""
+    kind = distribution_name("name", single("name", name))
+    if kind == "moments":
+        cells = [cell for given in (a, b) for row in as_rows(given) for cell in row]
+        while cells and is_blank(cells[-1]):
+            cells.pop()
+        return str(Distribution(kind, *(_figure(f"moment {k}", c) for k, c in enumerate(cells, 1))))
+
+    def text(a: Cell, b: Cell) -> str:
+        labels = ARGUMENTS[kind]
+        if len(labels) == 1 and not is_blank(b):
+            raise InputError(f"{kind} takes its {labels[0]} alone: leave b out")
+        named = zip("ab", labels, (a, b), strict=False)
+        return str(Distribution(kind, *(_figure(f"{k} (the {what})", c) for k, what, c in named)))
+
+    return _each(text, a=a, b=b)
+
+
+def model_texts(eta: Cells, reversion: Cells, options: Cells) -> Cells:
+    """Model text for each eta and reversion. Two columns of eta are times and values."""
+    given = read_options(options)
+    check_keys("options", given, MODEL_OPTIONS)
+
+    def text(eta: Cell, reversion: Cell) -> str:
+        for name, cell in (("eta", eta), ("reversion", reversion)):
+            _check_filled(name, cell)
+        parts = {"eta": eta, "lambda": parse_parameter("reversion", reversion)}
+        return str(model_of(parts | given))
+
+    rows = as_rows(eta)
+    if len(rows) == 2 and len(rows[0]) > 2:
+        rows = [list(pair) for pair in zip(*rows, strict=False)]
+    return _each(text, eta=_steps(rows) if len(rows[0]) == 2 else eta, reversion=reversion)
+
+
+def node_rows(source: Cells, nodes: Cells) -> Rows:
+    """Rows of node and weight for a distribution, or of eta, lambda and weight for a model."""
+    rows, count = as_rows(source), single("nodes", nodes)
+    cell = rows[0][0] if len(rows) == 1 and len(rows[0]) == 1 else "="
+    _check_filled("distribution", cell)
+    if isinstance(cell, Model) or (isinstance(cell, str) and "=" in cell):
+        model = read_one_model(source)
+        return _model_nodes(
+            model if count is None else model_of({**model_parts(str(model)), "nodes": count})
+        )
+    given = parse_parameter("distribution", cell)
+    counts = parse_nodes(DEFAULT_NODES if count is None else count)
+    if isinstance(given, Steps) or len(counts) > 1:
+        raise InputError(
+            "distribution takes one count of nodes, and is written as normal(0.1, 0.45)"
+        )
+    if not isinstance(given, Distribution):
+        return [[given, 1.0]]
+    return list(np.column_stack(given.nodes(counts[0])).tolist())
+
+
+def _model_nodes(model: Model) -> Rows:
+    mixture = model.mixture
+    eta, reversion, weight = np.broadcast_arrays(mixture.eta[0], mixture.reversion, mixture.weight)
+    pairs, index = np.unique(np.hstack([eta, reversion]), axis=0, return_inverse=True)
+    weights = np.bincount(index.ravel(), weight[:, 0]) if len(pairs) > 1 else np.ones(1)
+    rows: Rows = np.column_stack([pairs, weights]).tolist()
+    if isinstance(model.eta, Steps):
+        text = str(model.eta)
+        return [[text if len(text) <= MAX_TEXT else "steps", *row[1:]] for row in rows]
+    return rows
+
+
+def _steps(rows: Rows) -> Steps:
+    filled = [(place, row) for place, row in enumerate(rows, 1) if not all(map(is_blank, row))]
+    if filled and all(isinstance(c, str) and c.strip()[:1].isalpha() for c in filled[0][1]):
+        filled = filled[1:]  # a header
+    for place, row in filled:
+        for cell in (*row, None)[:2]:
+            _check_filled(f"eta row {place}", cell)
+    times = tuple(step_time(row[0]) for _, row in filled)
+    return Steps(times, tuple(number(f"eta row {place}", row[1]) for place, row in filled))
+
+
+def _figure(name: str, cell: Cell) -> float:
+    _check_filled(name, cell)
+    return number(name, cell)
+
+
+def _check_filled(name: str, cell: Cell) -> None:
+    check_not_error(name, cell)
+    if is_blank(cell):
+        raise InputError(f"{name} is blank: give a value")
+
+
+def _each(make: Callable[..., str], **arguments: Cells) -> Cells:
+    """`make` for each element of ranges that broadcast. A blank row gives a blank."""
+    flat = {name: flatten(name, cells) for name, cells in arguments.items()}
+    shape = common_shape({name: shape for name, (shape, _) in flat.items()})
+    size = int(np.prod(shape))
+    if size == 1:
+        return make(*(cells[0] for _, cells in flat.values()))
+    check_limit(size, MAX_CELLS // 100, "models", "split the call")
+    places = [
+        np.broadcast_to(np.arange(len(c)).reshape(s), shape).ravel() for s, c in flat.values()
+    ]
+    texts = []
+    for picks in zip(*places, strict=True):
+        row = [
+            (cells[pick], len(cells)) for (_, cells), pick in zip(flat.values(), picks, strict=True)
+        ]
+        try:
+            blank = all(is_blank(cell) for cell, count in row if count > 1)
+            texts.append("" if blank else make(*(cell for cell, _ in row)))
+        except RhwError as error:
+            texts.append(error_cell(error))
+    return np.array(texts, dtype=object).reshape(-1, shape[-1]).tolist() if texts else ""

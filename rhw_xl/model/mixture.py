@@ -1,0 +1,128 @@
+"""A model's parameters as a finite mixture of Hull-White models."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from rhw_xl.arrays import NUDGE, Floats, Numbers
+from rhw_xl.model.factors import exprel, variance
+from rhw_xl.model.randomizers import Rule, argument_names, gauss_rule, standard_normal
+from rhw_xl.outcome import Failures
+
+CONSTANT = "constant"
+STEPS = "steps"
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Weighted Hull-White models. Arrays are [node, case]; an axis of length 1 is shared.
+
+    `eta` has a leading axis of steps, divided by `breaks`. `tilt` is the skew extension's shift of
+    a node's rates, in units of that node's own standard deviation.
+    """
+
+    weight: Numbers
+    eta: Numbers
+    reversion: Numbers
+    breaks: tuple[float, ...] = ()
+    tilt: Numbers | None = None
+
+    def variance(self, time: Numbers) -> Numbers:
+        """The short rate's variance under each node at `time[case]`."""
+        return variance(self.eta, self.breaks, self.reversion, time)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """How eta or lambda is given: constant, in steps, or as a named distribution."""
+
+    kind: str = CONSTANT
+    size: int = 1  # how many numbers describe it
+    nodes: int = 1
+
+    @property
+    def random(self) -> bool:
+        return self.kind not in (CONSTANT, STEPS)
+
+    def names(self, prefix: str) -> tuple[str, ...]:
+        if self.kind == CONSTANT:
+            return (prefix,)
+        if self.kind == STEPS:
+            return tuple(f"{prefix}_{k + 1}" for k in range(self.size))
+        return tuple(f"{prefix}_{name}" for name in argument_names(self.kind, self.size))
+
+    def rule(self, values: Numbers) -> Rule:
+        if self.random:
+            return gauss_rule(self.kind, values, self.nodes)
+        return values[:1], np.ones((1, 1))
+
+
+@dataclass(frozen=True)
+class Form:
+    """A model without its numbers, so that many cases of it are handled as one array.
+
+    The numbers are `values[parameter, case]`, in the order of `names`.
+    """
+
+    eta: Parameter = Parameter()
+    reversion: Parameter = Parameter()
+    step_ends: tuple[float, ...] = ()
+    correlated: bool = False
+    skewed: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        extra = ("rho",) * self.correlated + ("skew", "wing") * self.skewed
+        return self.eta.names("eta") + self.reversion.names("lambda") + extra
+
+    @property
+    def node_count(self) -> int:
+        return self.eta.nodes * self.reversion.nodes
+
+    def mixture(self, values: Numbers) -> Mixture:
+        """The nodes of each case. Complex values carry a derivative: see `nudged`."""
+        split = self.eta.size
+        eta, eta_weight = self.eta.rule(values[:split])
+        reversion, weight = self.reversion.rule(values[split : split + self.reversion.size])
+        if self.eta.kind == STEPS:
+            return Mixture(weight, values[:split, None], reversion, self.step_ends[:-1])
+        if not self.eta.random:
+            return Mixture(weight, eta[None], reversion)
+        if not self.reversion.random:
+            tilt = _tilt(values, self.eta.nodes) if self.skewed else None
+            return Mixture(eta_weight, eta[None], reversion, tilt=tilt)
+        outer, inner = np.divmod(np.arange(len(eta) * len(reversion)), len(reversion))
+        reversion = reversion[inner]
+        if self.correlated:
+            mean, sd, rho = values[split:]
+            # At exactly 1 the square root has no derivative, though the price does.
+            rho = rho * np.where((np.abs(rho.real) == 1) & (rho.imag != 0), 1 - 1e-10, 1.0)
+            along = standard_normal(self.eta.nodes)[0][outer]
+            across = standard_normal(self.reversion.nodes)[0][inner]
+            reversion = mean + sd * (rho * along + np.sqrt((1 - rho) * (1 + rho)) * across)
+        return Mixture(eta_weight[outer] * weight[inner], eta[None, outer], reversion)
+
+
+def _tilt(values: Numbers, count: int) -> Numbers:
+    _, log_sd, _, skew, wing = values
+    normal = standard_normal(count)[0]
+    return np.asarray(skew * normal * exprel(wing * log_sd * normal) * np.exp(-log_sd * normal))
+
+
+def nudged(values: Floats, row: int) -> Numbers:
+    """`values` with an imaginary step in one parameter, to differentiate what is made of them."""
+    result = values.astype(complex)
+    result[row] += 1j * NUDGE
+    return result
+
+
+class Surface(Protocol):
+    """What gives each option its model: one model for all, or a fitted cube."""
+
+    @property
+    def form(self) -> Form: ...
+
+    def values_at(self, expiry: Floats, tenor: Floats, failures: Failures) -> Floats:
+        """Parameters [parameter, case] at each expiry and tenor in years; one case if all share."""
+        ...

@@ -1,0 +1,227 @@
+"""One randomized Hull-White model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from rhw_xl.arrays import Floats
+from rhw_xl.errors import InputError, shown
+from rhw_xl.keywords import number, whole_number
+from rhw_xl.limits import MAX_NODES, MAX_PILLARS, check_limit
+from rhw_xl.model.mixture import CONSTANT, STEPS, Form, Mixture, Parameter
+from rhw_xl.model.randomizers import Distribution, number_text
+from rhw_xl.outcome import Failures
+
+DEFAULT_NODES = 5
+SKEW_NODES = 15
+DEFAULT_WING = 2.0
+_LARGEST_NODE = 1e30
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A stepwise eta. Each value holds up to its time in years, and the last one onward."""
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        check_limit(len(self.times), MAX_PILLARS, "eta steps", "use fewer")
+        object.__setattr__(self, "times", tuple(number("eta step time", t) for t in self.times))
+        object.__setattr__(self, "values", tuple(map(_checked_eta, self.values)))
+        if not self.times or len(self.times) != len(self.values):
+            raise InputError(
+                "eta steps need one value for each time, as in steps(1: 0.009, 3: 0.008)"
+            )
+        for earlier, later in pairwise((0.0, *self.times)):
+            if later <= earlier:
+                raise InputError(
+                    f"eta step time {shown(later)} is not after {shown(earlier)}: "
+                    "give rising times above 0"
+                )
+
+    def __str__(self) -> str:
+        pairs = zip(self.times, self.values, strict=True)
+        return f"steps({', '.join(f'{number_text(t)}: {number_text(v)}' for t, v in pairs)})"
+
+
+@dataclass(frozen=True, init=False)
+class Model:
+    """Hull-White with volatility `eta` and mean reversion `reversion`, either of them random.
+
+    `nodes` is the number of Gauss nodes of each random parameter, or a pair for eta and lambda.
+    It is part of the model. `rho` correlates two normal randomizers. `skew` and `wing` tilt the
+    smile of a lognormal eta with a constant reversion. `str(model)` keeps every digit.
+    """
+
+    eta: float | Distribution | Steps
+    reversion: float | Distribution
+    nodes: tuple[int, ...]
+    rho: float | None
+    skew: float | None
+    wing: float | None
+
+    def __init__(
+        self,
+        eta: float | Distribution | Steps,
+        reversion: float | Distribution,
+        *,
+        nodes: int | tuple[int, ...] | None = None,
+        rho: float | None = None,
+        skew: float | None = None,
+        wing: float | None = None,
+    ) -> None:
+        if not isinstance(eta, Distribution | Steps):
+            eta = _checked_eta(eta)
+        if isinstance(reversion, Steps):
+            raise InputError("lambda cannot be stepwise: give a number or a distribution")
+        if not isinstance(reversion, Distribution):
+            reversion = number("lambda", reversion)
+        kinds = tuple(_parameter(given, 1).kind for given in (eta, reversion))
+        random = sum(isinstance(given, Distribution) for given in (eta, reversion))
+        checked = {
+            "eta": eta,
+            "reversion": reversion,
+            "nodes": _checked_nodes(nodes, random, DEFAULT_NODES if skew is None else SKEW_NODES),
+            "rho": _checked_rho(rho, kinds),
+            **_checked_skew(skew, wing, kinds),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        self._check_size()
+
+    def __str__(self) -> str:
+        given = {"eta": self.eta, "lambda": self.reversion}
+        parts = {**given, "rho": self.rho, "skew": self.skew, "wing": self.wing}
+        texts = [
+            f"{key}={number_text(value) if isinstance(value, float) else value}"
+            for key, value in parts.items()
+            if value is not None
+        ]
+        if self.nodes:
+            texts.append("nodes=" + "x".join(map(str, self.nodes)))
+        return "; ".join(texts)
+
+    @cached_property
+    def form(self) -> Form:
+        """What is random, and how."""
+        first, last = (self.nodes[0], self.nodes[-1]) if self.nodes else (1, 1)
+        eta, reversion = _parameter(self.eta, first), _parameter(self.reversion, last)
+        step_ends = self.eta.times if isinstance(self.eta, Steps) else ()
+        correlated = eta.kind == reversion.kind == "normal"
+        return Form(eta, reversion, step_ends, correlated, self.skew is not None)
+
+    @cached_property
+    def values(self) -> Floats:
+        """The parameters in the order of `form.names`, as one case."""
+        numbers = [*_numbers(self.eta), *_numbers(self.reversion)]
+        numbers += [self.rho or 0.0] * self.form.correlated
+        numbers += [value for value in (self.skew, self.wing) if value is not None]
+        column = np.array(numbers)[:, None]
+        column.flags.writeable = False
+        return column
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        """The Gauss nodes."""
+        return self.form.mixture(self.values)
+
+    def values_at(self, expiry: Floats, tenor: Floats, failures: Failures) -> Floats:
+        """The same parameters for every option."""
+        return self.values
+
+    def _check_size(self) -> None:
+        with np.errstate(all="ignore"):
+            mixture = self.mixture
+            typical = {"eta": (mixture.eta[0], 1), "lambda": (mixture.reversion, 100)}
+            for name, (nodes, bound) in typical.items():
+                if not (np.abs(nodes) < _LARGEST_NODE).all():
+                    raise InputError(f"{name} is too large or too wide to price with: check it")
+                if abs(mean := float(np.sum(mixture.weight * nodes))) > bound:
+                    raise InputError(
+                        f"{name} averages {shown(mean)}, which is beyond {bound}: give decimals, "
+                        "as in eta=0.009; lambda=0.03"
+                    )
+            if mixture.tilt is not None and not (np.abs(mixture.tilt) < _LARGEST_NODE).all():
+                raise InputError("skew or wing is too large to price with: try skew=0.2; wing=2")
+
+
+def model_from(form: Form, values: Floats) -> Model:
+    """The model with this form and one case of its values."""
+    numbers = values.tolist()
+    eta = _given(form.eta, numbers, form.step_ends)
+    reversion = _given(form.reversion, numbers[form.eta.size :], ())
+    assert not isinstance(reversion, Steps)
+    named = dict(zip(form.names, numbers, strict=True))
+    nodes = tuple(part.nodes for part in (form.eta, form.reversion) if part.random)
+    extras = {key: named.get(key) for key in ("rho", "skew", "wing")}
+    return Model(eta, reversion, nodes=nodes or None, **extras)
+
+
+def _given(
+    part: Parameter, numbers: list[float], times: tuple[float, ...]
+) -> float | Distribution | Steps:
+    if part.kind == STEPS:
+        return Steps(times, tuple(numbers[: part.size]))
+    return Distribution(part.kind, *numbers[: part.size]) if part.random else numbers[0]
+
+
+def _numbers(given: float | Distribution | Steps) -> tuple[float, ...]:
+    if isinstance(given, Distribution):
+        return given.arguments
+    return given.values if isinstance(given, Steps) else (given,)
+
+
+def _parameter(given: float | Distribution | Steps, nodes: int) -> Parameter:
+    if isinstance(given, Distribution):
+        return Parameter(given.name, len(given.arguments), nodes)
+    return Parameter(STEPS if isinstance(given, Steps) else CONSTANT, len(_numbers(given)))
+
+
+def _checked_eta(value: object) -> float:
+    eta = number("eta", value)
+    if not 0 <= eta <= 1:
+        raise InputError(f"eta {shown(eta)} must be a decimal from 0 to 1: 90 bp is 0.009")
+    return eta
+
+
+def _checked_nodes(
+    nodes: int | tuple[int, ...] | None, random: int, default: int
+) -> tuple[int, ...]:
+    given = nodes if isinstance(nodes, tuple) else (default if nodes is None else nodes,)
+    counts = tuple(whole_number("nodes", count, 1, MAX_NODES) for count in given)
+    if len(counts) == 1:
+        return counts * random
+    if len(counts) != random:
+        raise InputError(
+            "nodes takes one count, or a pair such as 5x3 if both parameters are random"
+        )
+    return counts
+
+
+def _checked_rho(rho: float | None, kinds: tuple[str, ...]) -> float | None:
+    if rho is None:
+        return None
+    rho = number("rho", rho)
+    if kinds != ("normal", "normal"):
+        raise InputError(
+            "rho needs eta=normal(...) and lambda=normal(...): change them or drop rho"
+        )
+    if abs(rho) > 1:
+        raise InputError(f"rho {shown(rho)} must be from -1 to 1")
+    return rho
+
+
+def _checked_skew(
+    skew: float | None, wing: float | None, kinds: tuple[str, ...]
+) -> dict[str, float | None]:
+    if skew is None:
+        if wing is not None:
+            raise InputError("wing has no effect without skew: add skew= or drop wing")
+        return {"skew": None, "wing": None}
+    if kinds != ("lognormal", CONSTANT):
+        raise InputError("skew needs eta=lognormal(median, log_sd) and a constant lambda")
+    wing = DEFAULT_WING if wing is None else wing
+    return {"skew": number("skew", skew), "wing": number("wing", wing)}

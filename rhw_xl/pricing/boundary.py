@@ -1,0 +1,203 @@
+"""Where an option on cash flows is exercised: the roots of sum c_j exp(-s_j z - s_j^2 / 2).
+
+The c_j are present values and the s_j rising bond vols, which start at 0. Roots are sought in
+h(z) = log(positive flows) - log(negative flows), which is nearly a straight line.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rhw_xl.arrays import Bools, Floats, Ints
+
+FAR = 1e4  # standard deviations past which a root counts as none
+_QUICK_STEPS = 6
+_PLAIN_EXPONENT = 300.0
+
+
+class Roots(NamedTuple):
+    """Roots of many problems, as flat arrays. `above` is the sign of the flows just above each."""
+
+    problem: Ints
+    z: Floats
+    above: Floats
+
+
+class Boundary(NamedTuple):
+    """Each [node, option]'s highest root (-inf if none), the sign above it, and any lower roots."""
+
+    z: Floats
+    above: Floats
+    lower: Roots | None
+
+
+def find_boundary(flows: Floats, spread: Floats) -> Boundary:
+    """Solve for `flows[flow, node or 1, option]` and `spread[flow, node, option]`.
+
+    A price is stationary in z, so the 1e-8 reached here leaves it exact to rounding. Nearly every
+    root takes one pass of exponentials. What that cannot settle, or cannot prove to be the only
+    root, goes to a search that misses none.
+    """
+    shape = spread.shape[1:]
+    above = np.empty(shape)
+    above[...] = first = np.where(flows[0] < 0, -1.0, 1.0)
+    oriented = flows * first
+    sides = np.maximum([oriented, -oriented], 0.0)
+    # Signs that change only once have only one root.
+    tangled = np.broadcast_to(((oriented[:-1] <= 0) & (oriented[1:] > 0)).any(axis=0), shape)
+    with np.errstate(all="ignore"):
+        square = spread * spread
+        z, settled, unique = _halley(sides, spread, square, _start(sides, spread, square), tangled)
+        for _ in range(_QUICK_STEPS):
+            if settled.all():
+                break
+            todo = np.nonzero(~settled & np.isfinite(z))
+            part = _gather(spread, todo)
+            z[todo], settled[todo], unique[todo] = _halley(
+                _gather(sides, todo), part, part * part, z[None, *todo], tangled[None, *todo]
+            )
+        if (done := settled & unique).all():
+            return Boundary(z, above, None)
+        todo = np.nonzero(~done)
+        top, roots = _search(_gather(sides, todo), _gather(spread, todo))
+    return _with_roots(z, above, np.flatnonzero(~done), top, roots)
+
+
+def _gather(array: Floats, problems: tuple[Ints, ...]) -> Floats:
+    """Chosen [node, option] pairs, laid out as the options of a single node."""
+    node, option = problems
+    flat = node * array.shape[-1] + option if array.shape[-2] > 1 else option
+    return np.asarray(array.reshape(*array.shape[:-2], 1, -1).take(flat, axis=-1))
+
+
+def _sums(sides: Floats, values: Floats) -> Floats:
+    """Sums of `values` over the flows, weighted by the positive side and by the negative."""
+    if sides.shape[2] == 1:
+        return np.asarray(np.einsum("sjo,jno->sno", sides[:, :, 0], values))
+    return np.asarray(np.einsum("sjno,jno->sno", sides, values))
+
+
+def _start(sides: Floats, spread: Floats, square: Floats) -> Floats:
+    """The root if each side's bond vols were normally distributed, which needs no exponential."""
+    total = sides.sum(axis=1)
+    mean = _sums(sides, spread) / total
+    variance = _sums(sides, square) / total - mean * mean
+    slope = mean[1] - mean[0]
+    z = np.log(total[1] / total[0]) / slope - 0.5 * (mean[0] + mean[1])
+    bend = variance * ((z + mean) ** 2 - 1)
+    step = (bend[1] - bend[0]) / (2 * slope)
+    return np.where(np.abs(step * slope) < 0.5, z + step, z)
+
+
+def _weights(sides: Floats, spread: Floats, square: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """exp(-s z - s^2 / 2) for each flow, and the log of the scale taken out of each side."""
+    exponent = spread * z
+    exponent += 0.5 * square
+    if (np.abs(z) * spread[-1] + square[-1]).max(initial=0.0) < _PLAIN_EXPONENT:
+        return np.exp(np.negative(exponent, out=exponent), out=exponent), np.zeros(2)
+    held = sides > 0
+    least = np.where(held, exponent, np.inf).min(axis=1)
+    relative = np.where(held[0], least[0], np.where(held[1], least[1], -np.inf)) - exponent
+    return np.exp(relative), -least
+
+
+def _halley(
+    sides: Floats, spread: Floats, square: Floats, z: Floats, tangled: Bools
+) -> tuple[Floats, Bools, Bools]:
+    """One third-order step: the new z, whether it is final, and whether no other root exists."""
+    weight, scale = _weights(sides, spread, square, z)
+    total = _sums(sides, weight)
+    unique = ~tangled
+    if tangled.any():
+        # Laguerre's rule of signs: no more roots than sign changes among the partial sums.
+        share = weight * (sides[0] / total[0] - sides[1] / total[1])
+        unique = unique | (np.cumsum(share[:0:-1], axis=0).max(axis=0) < 0)
+    weight *= spread
+    mean = _sums(sides, weight) / total
+    weight *= spread
+    variance = _sums(sides, weight) / total - mean * mean
+    slope = mean[1] - mean[0]
+    newton = (np.log(total[0] / total[1]) + (scale[0] - scale[1])) / slope
+    damping = 1 - newton * (variance[0] - variance[1]) / (2 * slope)
+    step = newton / np.clip(damping, 0.5, 2.0)
+    # The k-th derivative of h is at most width^k, which bounds what this step leaves.
+    left = (spread[-1] ** 2 / slope) ** 2 * np.abs(newton * newton * newton)
+    z = z - step
+    return z, (left < 3e-7) & (slope > 0) & (np.abs(z) < FAR), unique
+
+
+def _probe(sides: Floats, spread: Floats, problem: Ints, z: Floats) -> Floats:
+    """Rows of z, h(z), and the mean bond vol of each side, whose difference is the slope of h."""
+    sides, spread = sides.take(problem, axis=-1), spread.take(problem, axis=-1)
+    weight, scale = _weights(sides, spread, spread * spread, z[None])
+    total = _sums(sides, weight)
+    mean = _sums(sides, weight * spread) / total
+    height = np.log(total[0]) - np.log(total[1]) + (scale[0] - scale[1])
+    return np.vstack([z, height, mean[0], mean[1]])
+
+
+def _search(sides: Floats, spread: Floats) -> tuple[Floats, Roots]:
+    """The sign far above, and every root, by halving intervals until each holds one or none.
+
+    Each side's mean bond vol falls as z rises, so an interval's ends bound the slope inside it.
+    """
+    present = sides.max(axis=1)[:, 0] > 0
+    top = np.where(present[0], 1.0, -1.0)
+    problem = np.flatnonzero(present.all(axis=0))
+    low = _probe(sides, spread, problem, -FAR - spread[-1, 0, problem])
+    high = _probe(sides, spread, problem, np.full(len(problem), FAR))
+    top[problem] = np.where(high[1] > 0, 1.0, -1.0)
+    brackets = [(problem[:0], low[:, :0], high[:, :0])]
+    while len(problem):
+        width, crosses = high[0] - low[0], (low[1] > 0) != (high[1] > 0)
+        least, most = high[3] - low[2], low[3] - high[2]
+        split = (least < 0) & (most > 0) & ((most - least) * width > 1e-13) & (width > 1e-7)
+        inward = np.where(low[1] > 0, [-least, most], [most, -least])
+        split &= crosses | (np.abs(low[1]) / inward[0] + np.abs(high[1]) / inward[1] <= width)
+        found = crosses & ~split
+        brackets.append((problem[found], low[:, found], high[:, found]))
+        problem, low, high = problem[split], low[:, split], high[:, split]
+        middle = _probe(sides, spread, problem, (low[0] + high[0]) / 2)
+        problem, low, high = (
+            np.tile(problem, 2),
+            np.hstack([low, middle]),
+            np.hstack([middle, high]),
+        )
+    problem, low, high = (np.concatenate(parts, axis=-1) for parts in zip(*brackets, strict=True))
+    above = np.where(high[1] > 0, 1.0, -1.0)
+    return top, Roots(problem, _refine(sides, spread, problem, low[0], high[0], above), above)
+
+
+def _refine(
+    sides: Floats, spread: Floats, problem: Ints, low: Floats, high: Floats, above: Floats
+) -> Floats:
+    """The root in each bracket, by Newton steps, or bisection where they leave it or stall."""
+    z = (low + high) / 2
+    last = high - low
+    live = np.arange(len(z))
+    for _ in range(200):
+        if not len(live):
+            break
+        at, height, positive, negative = _probe(sides, spread, problem[live], z[live])
+        past = height * above[live] > 0
+        high[live], low[live] = np.where(past, at, high[live]), np.where(past, low[live], at)
+        newton = at - height / (negative - positive)
+        trusted = (low[live] <= newton) & (newton <= high[live])
+        trusted &= np.abs(newton - at) < 0.5 * last[live]
+        z[live] = np.where(trusted, newton, (low[live] + high[live]) / 2)
+        last[live] = np.abs(z[live] - at)
+        live = live[last[live] > 1e-9]
+    return z
+
+
+def _with_roots(z: Floats, above: Floats, searched: Ints, top: Floats, roots: Roots) -> Boundary:
+    """Put the search's roots in place: the highest of each problem in `z`, the rest aside."""
+    order = np.lexsort((-roots.z, roots.problem))
+    problem, place = searched[roots.problem[order]], roots.z[order]
+    sign = roots.above[order] * above.flat[problem]
+    highest = np.diff(problem, prepend=-1) != 0
+    z.flat[searched] = -np.inf
+    z.flat[problem[highest]] = place[highest]
+    above.flat[searched] *= top
+    lower = Roots(problem[~highest], place[~highest], sign[~highest])
+    return Boundary(z, above, lower if len(lower.z) else None)

@@ -1,0 +1,84 @@
+"""Many options resolved into their distinct swaps, a block at a time so that memory is bounded."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhw_xl.arrays import Floats, Ints, Numbers
+from rhw_xl.market.curve import Curve
+from rhw_xl.market.schedule import schedules
+from rhw_xl.market.swap import SwapFlows, swap_flows
+from rhw_xl.market.terms import Terms
+from rhw_xl.outcome import Failures
+from rhw_xl.pricing.kernel import BATCH_ELEMENTS
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Swaps of one layout, and the options on them."""
+
+    swaps: SwapFlows
+    positions: Ints  # [option] where each stands in the caller's batch
+    swap: Ints  # [option] the swap of each, ascending
+
+    def pieces(self, nodes: int) -> Iterator[tuple[slice, slice]]:
+        """Slices of options small enough for one kernel call, each with the swaps that it spans."""
+        count = len(self.swap)
+        calls = -(-count * len(self.swaps.floating) * nodes // BATCH_ELEMENTS)
+        size = -(-count // calls)
+        for first in range(0, count, size):
+            last = min(first + size, count)
+            yield slice(first, last), slice(self.swap[first], self.swap[last - 1] + 1)
+
+    def flows(self, options: slice, strike: Floats, sign: Floats) -> Floats:
+        """Present values [flow, option] of the swaps that these options enter."""
+        swap = self.swap[options]
+        flows = self.swaps.fixed.take(swap, axis=1)
+        flows *= -strike
+        flows += self.swaps.floating.take(swap, axis=1)
+        flows *= sign
+        return flows
+
+
+def cases(values: Numbers, index: slice | Ints) -> Numbers:
+    """Some cases of `values[parameter, case]`, or the single case that all of them share."""
+    return values if values.shape[1] == 1 else values[:, index]
+
+
+def blocks(
+    curve: Curve, expiry: Terms, tenor: Terms, failures: Failures, name: str = "expiry"
+) -> Iterator[Block]:
+    """Every option that has not failed, and whose swap exists. Each swap is built once."""
+    order, starts = group_by_terms(expiry, tenor, failures.ok.nonzero()[0])
+    if not len(order):
+        return
+    first, counts = order[starts[:-1]], starts[1:] - starts[:-1]
+    failed = Failures(len(first))
+    resolved = schedules(curve, expiry.take(first), tenor.take(first), failed, name)
+    for index, error in failed.errors.items():
+        for position in order[starts[index] : starts[index + 1]].tolist():
+            failures.add(position, error)
+    for distinct, schedule in resolved:
+        held = counts[distinct]
+        swap = np.arange(len(distinct)).repeat(held)
+        ranks = np.arange(len(swap)) + (starts[distinct + 1] - held.cumsum()).repeat(held)
+        yield Block(swap_flows(curve, schedule), order[ranks], swap)
+
+
+def group_by_terms(expiry: Terms, tenor: Terms, live: Ints) -> tuple[Ints, Ints]:
+    """`live`, sorted so that equal pairs of terms are together, and the bounds of those runs."""
+    if len(live) < 2:
+        return live, np.arange(len(live) + 1)
+    when, length = _code(expiry)[live], _code(tenor)[live]
+    order = when.argsort()
+    if np.ptp(length):
+        order = order[length[order].argsort(kind="stable")]
+    when, length = when[order], length[order]
+    changes = np.flatnonzero((when[1:] != when[:-1]) | (length[1:] != length[:-1])) + 1
+    return live[order], np.concatenate([[0], changes, [len(live)]])
+
+
+def _code(terms: Terms) -> Floats:
+    """One number for each distinct term. Only years have fractions, and they are left whole."""
+    return terms.amount + 1e6 * terms.unit

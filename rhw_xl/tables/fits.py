@@ -1,0 +1,81 @@
+"""A finished fit as rows: a table of its smiles, which is also a model, and one of its quotes."""
+
+import numpy as np
+
+from rhw_xl.arrays import BP
+from rhw_xl.calibration.diagnostics import statuses
+from rhw_xl.calibration.fit import Calibration
+from rhw_xl.limits import MAX_TEXT
+from rhw_xl.market.terms import Term, Unit
+from rhw_xl.model.text import STEPS_IN_ROWS
+from rhw_xl.tables.cells import Cell, Rows, shortened
+
+STEP_END = "step_end"
+
+
+def fit_rows(fit: Calibration) -> Rows:
+    """A header, then a row per smile. A smile with no fit has blanks, and its status says why."""
+    smiles, counts = fit.smiles, fit.smiles.counts
+    squares = np.bincount(smiles.smile, fit.errors**2, len(smiles))
+    largest = np.zeros(len(smiles))
+    np.maximum.at(largest, smiles.smile, np.abs(fit.errors))
+    columns: dict[str, list[Cell]] = {
+        "expiry": [term_cell(smiles.expiry[k]) for k in range(len(smiles))],
+        "tenor": [term_cell(smiles.tenor[k]) for k in range(len(smiles))],
+        "model": _model_texts(fit),
+        "rmse_bp": np.sqrt(squares / np.maximum(counts, 1)).tolist(),
+        "max_bp": largest.tolist(),
+        "status": [shortened(status) for status in statuses(fit)],
+        **_parameters(fit),
+        "quotes": counts.astype(float).tolist(),
+    }
+    if len(fit.borrowers):
+        borrowed = np.isin(np.arange(len(smiles)), fit.borrowers)
+        columns["shape"] = np.where(borrowed, "borrowed", "fitted").tolist()
+    for name in columns.keys() - {"expiry", "tenor", "status"}:
+        for smile in smiles.failures.errors:
+            columns[name][smile] = ""
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def quote_rows(fit: Calibration) -> Rows:
+    """A header, then market against model for each fitted quote, in normal vols."""
+    smiles = fit.smiles
+    rows: Rows = [
+        ["expiry", "tenor", "strike_offset_bp", "strike", "market_bp", "model_bp", "error_bp"]
+    ]
+    market = smiles.vol / BP
+    strike = smiles.forward[smiles.smile] + smiles.offset
+    figures = np.array(
+        [np.round(smiles.offset / BP, 9), strike, market, market + fit.errors, fit.errors]
+    )
+    labels = [[term_cell(smiles.expiry[k]), term_cell(smiles.tenor[k])] for k in range(len(smiles))]
+    for smile, row in zip(smiles.smile.tolist(), figures.T.tolist(), strict=True):
+        if smiles.failures.ok[smile]:
+            rows.append(labels[smile] + row)
+    return rows
+
+
+def term_cell(term: Term) -> Cell:
+    """A term's label, or its years if it has none."""
+    return term.amount if term.canonical().unit == Unit.YEARS else term.label
+
+
+def _model_texts(fit: Calibration) -> list[str]:
+    fitted = fit.smiles.failures.ok
+    if not fit.family.form.step_ends:
+        return [str(fit.model(smile)) if ok else "" for smile, ok in enumerate(fitted)]
+    model = fit.model(0)
+    text = str(model)
+    if len(text) > MAX_TEXT:
+        text = text.replace(str(model.eta), STEPS_IN_ROWS)
+    return [text] * len(fitted)
+
+
+def _parameters(fit: Calibration) -> dict[str, list[Cell]]:
+    named = {name: v[fit.problems.owner] for name, v in fit.family.parameters(fit.x).items()}
+    if steps := len(fit.family.form.step_ends):
+        own = np.cumsum(fit.smiles.failures.ok) - 1
+        shared = dict(list(named.items())[steps:])
+        named = {"eta": fit.values[own, 0], STEP_END: fit.smiles.time, **shared}
+    return {name: values.tolist() for name, values in named.items()}

@@ -1,0 +1,185 @@
+"""The `model` argument: model text, a range of keys and values, or a whole fit table."""
+
+import os
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rhw_xl.calibration.cube import Cube
+from rhw_xl.errors import InputError, MissingDataError, shown
+from rhw_xl.keywords import folded, number
+from rhw_xl.limits import MAX_QUOTES
+from rhw_xl.market.curve import Curve
+from rhw_xl.market.schedule import expiry_times, tenor_years
+from rhw_xl.market.terms import Terms, parse_term
+from rhw_xl.model.mixture import Surface
+from rhw_xl.model.model import Model, Steps
+from rhw_xl.model.text import STEPS_IN_ROWS, model_of, model_parts, parse_model
+from rhw_xl.outcome import Failures
+from rhw_xl.tables.cache import ContentCache
+from rhw_xl.tables.cells import Cell, Cells, as_rows, check_not_error, error_name, is_blank
+from rhw_xl.tables.fits import STEP_END
+from rhw_xl.tables.options import read_options
+from rhw_xl.tables.sources import is_frame, read_tables, rows_of
+from rhw_xl.tables.table import Layout, Table
+
+_LAYOUT = Layout(
+    columns={"expiry": "", "tenor": "", "model": "", "eta": "", STEP_END: ""},
+    required=(("expiry",), ("tenor",), ("model",)),
+    example="expiry, tenor, model, as RHW_FIT spills them",
+    limit=MAX_QUOTES,
+    thousands=False,
+)
+_EXAMPLE = "give text such as eta=0.009; lambda=0.03, or a whole RHW_FIT table with its header"
+
+
+@dataclass(frozen=True, eq=False)
+class FitTable:
+    """Several smiles' models, before a curve says where their expiries fall. None is no fit."""
+
+    expiry: Terms
+    tenor: Terms
+    models: list[Model | None]
+
+    def label(self, row: int) -> str:
+        return f"{self.expiry[row].label} x {self.tenor[row].label}"
+
+
+_CACHE: ContentCache[Model | FitTable] = ContentCache(32)
+
+
+def read_model(source: Cells, curve: Curve) -> Surface:
+    """What gives each option on this curve its model."""
+    found = _read(source)
+    return found if isinstance(found, Model) else _cube(found, curve)
+
+
+def read_one_model(source: Cells) -> Model:
+    """A single model. A fit table is one only if all its rows agree, as those of a strip do."""
+    found = _read(source)
+    if isinstance(found, FitTable):
+        raise InputError("model is a table of several models: give one cell of its model column")
+    return found
+
+
+def is_model_range(source: Cells) -> bool:
+    """Whether this is several cells of model text, which broadcast like any other range."""
+    if isinstance(source, str) or is_frame(source) or not hasattr(source, "__len__"):
+        return False
+    rows = as_rows(source.tolist() if hasattr(source, "tolist") else source)
+    if len(rows) == 1 and len(rows[0]) == 1:
+        return False
+    found = False
+    for row in rows:
+        for cell in row:
+            whole = isinstance(cell, Model) or _is_model_text(cell)
+            if not (whole or is_blank(cell) or error_name(cell)):
+                return False
+            found |= whole
+    return found
+
+
+def _is_model_text(cell: Cell) -> bool:
+    return isinstance(cell, str) and "=" in cell and ";" in cell.strip("; ")
+
+
+def _read(source: Cells) -> Model | FitTable:
+    if isinstance(source, Model):
+        return source
+    if isinstance(source, os.PathLike):
+        return _fit_table(source)
+    rows = rows_of(getattr(source, "rows", source))
+    if len(rows) == 1 and len(rows[0]) == 1:
+        return _one_cell(rows[0][0])
+    return _CACHE.get(rows, lambda: _range(rows))
+
+
+def _one_cell(cell: Cell) -> Model:
+    check_not_error("model", cell)
+    if isinstance(cell, Model):
+        return cell
+    if is_blank(cell):
+        raise InputError(f"model is blank: {_EXAMPLE}")
+    if not isinstance(cell, str):
+        raise InputError(f"model {shown(cell)} is not a model (is it the curve?): {_EXAMPLE}")
+    return parse_model(cell)
+
+
+def _range(rows: list[list[Cell]]) -> Model | FitTable:
+    words = {folded(cell) for row in rows for cell in row if isinstance(cell, str)}
+    if "model" in words:
+        return _fit_table(rows)
+    if max(map(len, rows)) <= 2 and any(word.partition("=")[0].strip() == "eta" for word in words):
+        return model_of(read_options(rows, "model"))
+    for row in rows[:1]:
+        for cell in row:
+            check_not_error("model", cell)
+    raise InputError(f"model is a range that holds no model (is it the curve?): {_EXAMPLE}")
+
+
+def _fit_table(source: Cells) -> Model | FitTable:
+    table, *others = read_tables("model", source, _LAYOUT)
+    if others:
+        raise InputError(f"model has a second table at row {others[0].header_place}: give one")
+    models = table.read("model", lambda name, cell: _row_model(name, cell, table), None)
+    fitted = [model for model in models if model is not None]
+    if not fitted:
+        raise MissingDataError("model is a fit table in which no smile was fitted: see its status")
+    if len(set(fitted)) == 1 and (len(fitted) == len(models) or fitted[0].form.step_ends):
+        return fitted[0]
+    for row, model in enumerate(models):
+        if model is not None and model.form != fitted[0].form:
+            raise InputError(
+                f"{table.where(row)} has another kind of model, or other nodes, than the rows "
+                "above, so they cannot be interpolated: fit one family to all"
+            )
+    expiry, tenor = (Terms.of(table.read(name, parse_term)) for name in ("expiry", "tenor"))
+    return FitTable(expiry, tenor, models)
+
+
+def _row_model(name: str, cell: Cell, table: Table) -> Model:
+    if not isinstance(cell, str):
+        raise InputError(f"{name} {shown(cell)} is not model text: spill the fit again")
+    try:
+        parts: dict[str, object] = {**model_parts(cell)}
+        if parts.get("eta") == STEPS_IN_ROWS:
+            parts["eta"] = _steps(table)
+        return model_of(parts)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _steps(table: Table) -> Steps:
+    if not {"eta", STEP_END} <= table.columns.keys():
+        raise InputError(f"its steps are in the columns eta and {STEP_END}: pass the whole table")
+    ends, etas = (table.read(name, number, None) for name in (STEP_END, "eta"))
+    steps = []
+    for row, (model, end, eta) in enumerate(zip(table.cells("model"), ends, etas, strict=True)):
+        if model is not None:
+            if end is None or eta is None:
+                raise InputError(f"{table.where(row)} lacks its eta or {STEP_END}")
+            steps.append((end, eta))
+    steps.sort()
+    return Steps(tuple(end for end, _ in steps), tuple(eta for _, eta in steps))
+
+
+@lru_cache(maxsize=32)
+def _cube(table: FitTable, curve: Curve) -> Cube:
+    failures = Failures(len(table.models))
+    time = expiry_times(curve, "model row with expiry", table.expiry, failures)
+    for row, model in enumerate(table.models):
+        if model is not None and row in failures.errors:
+            raise failures.errors[row]
+    years = tenor_years(curve, table.expiry, table.tenor)
+    rows = [row for row in np.lexsort((years, time)).tolist() if failures.ok[row]]
+    time, years = time[rows], years[rows]
+    for twin in np.flatnonzero((np.diff(time) == 0) & (np.diff(years) == 0)).tolist():
+        if table.models[rows[twin]] != table.models[rows[twin + 1]]:
+            raise InputError(
+                f"model has two different rows for {table.label(rows[twin])}: keep one"
+            )
+    first = next(model for model in table.models if model is not None)
+    values = np.hstack([(table.models[row] or first).values for row in rows])
+    unfitted = {k: table.label(row) for k, row in enumerate(rows) if table.models[row] is None}
+    return Cube(first.form, time, years, values, unfitted)
