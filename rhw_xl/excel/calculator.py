@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from pyopenvba.apps.excel import ExcelApplication
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
-from rhw_xl.errors import InputError, shown
+from rhw_xl.errors import InputError
+from rhw_xl.limits import MAX_TEXT
 from rhw_xl.tables.cells import Cell, Cells, Rows, as_rows, error_name
 from rhw_xl.udfs.registry import FUNCTIONS
 
@@ -18,7 +19,6 @@ QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""  # text, or a sheet's name
 
 _TOKEN = re.compile(rf"{QUOTED}|[\w.]*\(|.", re.DOTALL)
 _SCRATCH = "RhwScratch"
-_LONGEST = 255  # what Evaluate reads
 _COM_ERROR = -2146828288  # plus the engine's error number, this is how Python is told of one
 _HELPERS = """
 Sub AddSheet(title)
@@ -27,7 +27,16 @@ Sub AddSheet(title)
     Worksheets(title).Range("ZZ20000").Value = 0
 End Sub
 Function Work(title, text)
-    Work = Worksheets(title).Evaluate(text)
+    If Len(text) <= 255 Then
+        Work = Worksheets(title).Evaluate(text)
+    Else  ' too long for Evaluate, so it goes in a cell out of the way
+        With Worksheets(title).Range("AAA1")
+            .Formula2 = "=" & text
+            Work = .Value2
+            If .HasSpill Then Work = .SpillingToRange.Value2
+            .ClearContents
+        End With
+    End If
 End Function
 """
 
@@ -59,8 +68,12 @@ class Calculator:
 
     def evaluate(self, sheet: str, formula: str) -> Rows:
         """What a formula on a sheet comes to. An error is marker text, or COM's number for it."""
-        tokens = iter(_TOKEN.findall(formula.removeprefix("=")))
-        return as_rows(self._value(sheet, ",".join(self._parts(sheet, tokens))))
+        tokens = _TOKEN.findall(formula.removeprefix("="))
+        if any(len(token) > MAX_TEXT + 2 for token in tokens):
+            raise InputError(
+                f"Excel takes no text over {MAX_TEXT} characters in a formula: use a cell"
+            )
+        return as_rows(self._value(sheet, ",".join(self._parts(sheet, iter(tokens)))))
 
     def _parts(self, sheet: str, tokens: Iterator[str]) -> list[str]:
         """The comma-separated parts up to a closing bracket, with their RHW_ calls made."""
@@ -110,8 +123,6 @@ class Calculator:
     def _value(self, sheet: str, text: str) -> Cells:
         if text in self._results:
             return self._results[text]
-        if len(text) > _LONGEST:
-            raise InputError(f"{shown(text)} is over {_LONGEST} characters: split it over cells")
         rows = as_rows(self._engine.run("Work", sheet, text))
         return [[_COM_ERROR + c.number if hasattr(c, "number") else c for c in r] for r in rows]
 

@@ -1,7 +1,6 @@
 """The add-in's VBA: xlwings' own module, the templates in `vba/`, and a wrapper per function."""
 
 import re
-from collections.abc import Iterable
 from importlib import resources
 
 from rhw_xl.errors import RhwError
@@ -31,7 +30,7 @@ def vba_modules(*, ribbon: bool) -> dict[str, str]:
         "ThisWorkbook": template("ThisWorkbook.cls"),
         "xlwings": _xlwings_module(),
         "RhwFunctions": "\n".join(["Option Explicit\n", *map(_wrapper, FUNCTIONS.values())]),
-        "RhwHelp": _catalogue(FUNCTIONS.values()),
+        "RhwHelp": _catalogue(),
     }
     for name in ("RhwBridge", "RhwReasons", "RhwMacro"):
         modules[name] = template(f"{name}.bas")
@@ -85,24 +84,32 @@ def _wrapper(function: WorksheetFunction) -> str:
     )
 
 
-def _catalogue(functions: Iterable[WorksheetFunction]) -> str:
-    lines = [
-        "Option Explicit",
-        "Option Private Module",
-        "",
-        "' For each function: name, category, description, example, arguments and their help.",
-        "Public Function RhwCatalogue() As Collection",
-        "    Dim entries As Collection, labels As Variant, helps As Variant, example As String",
-        "    Set entries = New Collection",
-    ]
-    for function in functions:
-        labels = (f"[{a.name}]" if a.optional else a.name for a in function.arguments)
-        helps = (f" _\n        {literal(a.help[:MAX_TEXT])}" for a in function.arguments)
-        heading = (function.name, function.category, function.description[:MAX_TEXT])
-        lines += [
-            f"    labels = Array({', '.join(map(literal, labels))})",
-            f"    helps = Array({','.join(helps)})",
-            f"    example = {literal(function.example)}",
-            f"    entries.Add Array({', '.join(map(literal, heading))}, example, labels, helps)",
-        ]
-    return "\n".join([*lines, "    Set RhwCatalogue = entries", "End Function", ""])
+def _catalogue() -> str:
+    # An entry is a procedure of its own, since VBA limits the size of each.
+    added = "".join(f"    entries.Add About_{name}()\n" for name in FUNCTIONS)
+    head = (
+        "Option Explicit\nOption Private Module\n\n"
+        "' For each function: name, category, description, example, arguments and their help.\n"
+        "Public Function RhwCatalogue() As Collection\n"
+        "    Dim entries As Collection\n"
+        f"    Set entries = New Collection\n{added}"
+        "    Set RhwCatalogue = entries\n"
+        "End Function\n"
+    )
+    return "\n".join([head, *map(_entry, FUNCTIONS.values())])
+
+
+def _entry(function: WorksheetFunction) -> str:
+    labels = (f"[{a.name}]" if a.optional else a.name for a in function.arguments)
+    helps = (f" _\n        {literal(a.help[:MAX_TEXT])}" for a in function.arguments)
+    heading = (function.name, function.category, function.description[:MAX_TEXT])
+    return (
+        f"Private Function About_{function.name}() As Variant\n"
+        "    Dim labels As Variant, helps As Variant, example As String\n"
+        f"    labels = Array({', '.join(map(literal, labels))})\n"
+        f"    helps = Array({','.join(helps)})\n"
+        f"    example = {literal(function.example)}\n"
+        f"    About_{function.name} = Array({', '.join(map(literal, heading))}, _\n"
+        "        example, labels, helps)\n"
+        "End Function\n"
+    )

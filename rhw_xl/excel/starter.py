@@ -17,8 +17,8 @@ _CURVE: Rows = [
     ["20Y", 0.0399],
 ]
 _QUOTES: Rows = [
-    ["quoting", "normal", *[None] * 7],
-    ["unit", "bp", *[None] * 7],
+    ["quoting", "normal"],
+    ["unit", "bp"],
     ["expiry", "tenor", "-150bp", "-100bp", "-50bp", "ATM", "+50bp", "+100bp", "+150bp"],
     ["1Y", "5Y", 107.6, 103.1, 100.5, 100.6, 103.6, 108.7, 114.9],
     ["1Y", "10Y", 102.4, 97.7, 95.0, 95.1, 98.2, 103.5, 109.8],
@@ -30,49 +30,54 @@ _QUOTES: Rows = [
 _NOTES = (
     "The market here is invented. Type or paste yours over the shaded cells, "
     "then press Calibrate on the RHW tab.",
-    "For more pillars or smiles, insert cells inside a table, so that its name grows with it.",
+    "Only the shaded cells are read, and blank ones are skipped. "
+    "For more room, insert rows or columns among them.",
 )
 _VALUES: dict[str, Rows] = {
     "A1": [["Swaption calibration"], *[[note] for note in _NOTES]],
-    "A5": [["Family", "skew", "skew, hw, lambda, eta, both or term"], ["Options", None, None]],
+    "A5": [["Family", "skew", None, "skew, hw, lambda, eta, both or term"], ["Options"]],
     "A8": [["Status", "not calibrated yet"], ["Fitted at", None], ["Fingerprint", None]],
-    "A11": [["Inputs"], ["5Y x 10Y payer, at the money"]],
+    "A11": [["Inputs"], ["5Y x 10Y ATM payer"]],
     "A14": [["Curve: par swap rates", None, None, "Swaption vols"]],
     "A15": _CURVE,
     "D15": _QUOTES,
-    "A26": [["Fit: errors in bp of normal vol. Keep the cells below free"]],
+    "T14": [["Fit, with errors in bp of normal vol. Keep the cells below and beside it free"]],
 }
 _NAMES = {
-    macro.CURVE: "$A$15:$B$23",
-    macro.QUOTES: "$D$15:$L$23",
+    macro.CURVE: "$A$15:$B$75",
+    macro.QUOTES: "$D$15:$R$317",
     macro.FAMILY: "$B$5",
     macro.OPTIONS: "$B$6",
     macro.STATUS: "$B$8",
     macro.TIME: "$B$9",
     macro.FINGERPRINT: "$B$10",
-    macro.FIT: "$A$27",
+    macro.FIT: "$T$15",
 }
 _FORMULAS = {
     "B11": f'=IF({macro.FINGERPRINT}="","",IF(RHW_FINGERPRINT({",".join(macro.INPUT_NAMES)})='
     f'{macro.FINGERPRINT},"unchanged since the last fit","CHANGED since the last fit"))',
     "B12": f'=IF({macro.FINGERPRINT}="","",RHW_SWAPTION({macro.CURVE},{macro.FIT},"5Y","10Y"))',
 }
+_TYPED_IN = "B5:B6,A16:B75,E15:E16,D18:R317"
 _STYLES = (
     ("A1", "Font.Size = 15"),
-    ("A1,A14,D14,A26,A15:B15,D17:L17,A27:Z27,B11", "Font.Bold = True"),
-    ("A2:A3,C5,B10", "Font.Color = RGB(110, 110, 110)"),
-    ("B5:B6,A16:B23,E15:E16,D18:L23", "Interior.Color = RGB(255, 249, 229)"),
-    ("B5:B6,A16:B23,E15:E16,D18:L23", "Font.Color = RGB(0, 0, 192)"),
-    ("A15:B15,D17:L17", "Interior.Color = RGB(221, 229, 240)"),
-    ("B15,F17:L17", "HorizontalAlignment = xlRight"),
+    ("A1,A14,D14,T14,A15:B15,D17:R17,T15:AK15,B11", "Font.Bold = True"),
+    ("A2:A3,D5,B10", "Font.Color = RGB(110, 110, 110)"),
+    (_TYPED_IN, "Interior.Color = RGB(255, 249, 229)"),
+    (_TYPED_IN, "Font.Color = RGB(0, 0, 192)"),
+    ("A15:B15,D17:R17", "Interior.Color = RGB(221, 229, 240)"),
+    ("B15,F17:R17", "HorizontalAlignment = xlRight"),
     ("B9,B12", "HorizontalAlignment = xlLeft"),
+    ("W15:AK317", "HorizontalAlignment = xlCenter"),
+    ("F17:R17", 'NumberFormat = "@"'),  # or Excel takes a typed +50bp for a formula
     ("B9", 'NumberFormat = "yyyy-mm-dd hh:mm:ss"'),
     ("B12", 'NumberFormat = "0.0000%"'),
-    ("B16:B23", 'NumberFormat = "0.000%"'),
-    ("F18:L23", 'NumberFormat = "0.0"'),
-    ("A1", "ColumnWidth = 28"),
-    ("B1", "ColumnWidth = 19"),
-    ("C1:L1", "ColumnWidth = 11"),
+    ("B16:B75", 'NumberFormat = "0.000%"'),
+    ("W16:X317", 'NumberFormat = "0.00"'),
+    ("Z16:AK317", 'NumberFormat = "0.0####"'),
+    ("A1:B1,V1,Y1", "ColumnWidth = 19"),
+    ("C1,S1", "ColumnWidth = 2"),
+    ("D1:R1,T1:U1", "ColumnWidth = 7.5"),
 )
 
 

@@ -25,9 +25,10 @@ def convert(paths, kind, folder):
         pytest.skip("needs LibreOffice")
     command = [
         *("soffice", "--headless", f"-env:UserInstallation={(folder / 'profile').as_uri()}"),
-        "--infilter=Calc MS Excel 2007 VBA XML",  # it does not know .xlam by its name
         *("--convert-to", kind, "--outdir", folder),
     ]
+    if any(path.suffix == ".xlam" for path in paths):  # then every file must have macros
+        command.append("--infilter=Calc MS Excel 2007 VBA XML")
     subprocess.run([*command, *paths], check=True, capture_output=True, timeout=120)
     made = [folder / f"{path.stem}.{kind}" for path in paths]
     assert all(path.exists() for path in made), "LibreOffice could not open every file"

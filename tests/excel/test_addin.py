@@ -16,6 +16,7 @@ from rhw_xl.excel.calculator import Calculator
 from rhw_xl.excel.reference import reference
 from rhw_xl.excel.vba_text import literal
 from rhw_xl.limits import MAX_TEXT
+from rhw_xl.tables.files import read_names
 from rhw_xl.udfs import macro
 from rhw_xl.udfs.registry import FUNCTIONS
 from tests.excel.harness import Error, Excel
@@ -123,18 +124,30 @@ def test_a_new_calibration_sheet_calibrates_and_prices(excel):
     assert [smile[header.index("status")] for smile in smiles] == ["ok"] * 6
     assert excel["B8"].startswith("ok: 6 smiles")
     assert excel["B11"] == "unchanged since the last fit"
-    excel["N1"] = f'=RHW_VOLTOPRICE({macro.CURVE},I23/10000,"5Y","10Y")'
-    assert excel["B12"] == pytest.approx(excel["N1"], rel=0.005)
-    first = excel["A1:Z40"]
+    excel["N9"] = f'=RHW_VOLTOPRICE({macro.CURVE},I23/10000,"5Y","10Y")'
+    assert excel["B12"] == pytest.approx(excel["N9"], rel=0.005)
+    first = excel["A1:AK40"]
 
     assert excel.press("RhwOnNewSheet") == []
     assert excel.app.workbook.active_sheet.name == "Calibration 2"
     excel["B5"] = "hw"
     assert excel.press("RhwOnCalibrate") == []
     assert excel[macro.FIT] != [header, *smiles]
-    assert excel["Calibration!A1:Z40"] == first
+    assert excel["Calibration!A1:AK40"] == first
     excel["I23"] = 90.0
     assert excel["B11"] == "CHANGED since the last fit"
+    excel["D24:L24"] = [["10Y", "10Y", 82.0, 81.8, 82.2, 83.2, 84.9, 87.1, 89.8]]
+    assert excel.press("RhwOnCalibrate") == []
+    assert "7 smiles" in excel["B8"]
+
+
+def test_the_saved_sheet_gives_the_same_fit_without_excel(excel, tmp_path):
+    excel.press("RhwOnNewSheet")
+    excel.press("RhwOnCalibrate")
+    saved = excel.app.save(tmp_path / "desk.xlsx")
+    done = macro.calibrate_ranges(read_names(saved, macro.INPUT_NAMES))
+    assert excel[macro.FIT] == done.table
+    assert (excel[macro.STATUS], excel[macro.FINGERPRINT]) == (done.status, done.fingerprint)
 
 
 def test_any_text_survives_as_a_vba_literal(addin):

@@ -103,6 +103,12 @@ def test_a_book_can_hold_what_the_button_would_write(monkeypatch):
     assert live == [[done.fingerprint]]
 
 
+def test_a_long_formula_is_worked_out(sheet):
+    squares = ";".join(str(n * n) for n in range(100))
+    assert sheet.evaluate(f"=RHW_ROOT({{{squares}}})") == [[n] for n in range(100)]
+    assert sheet.evaluate("=0" + "+1" * 200) == [[200]]
+
+
 def test_a_range_keeps_its_blank_rows(sheet):
     sheet.write("A1", 1)
     assert sheet.evaluate("=RHW_SEEN(A1:B2)") == [["([[1.0, None], [None, None]], 'default')"]]
@@ -115,6 +121,7 @@ def test_a_range_keeps_its_blank_rows(sheet):
         ("=2*RHW_ROOT(-1)", "C1 gives #NUM!"),
         ("=RHW_ROOT(nowhere)", "x is #NAME?"),
         ("=RHW_ROT(4)", "RHW_ROT is not a worksheet function"),
+        (f'=LEN("{"x" * 256}")', "no text over 255"),
         ("=SUM(A1#)", "A1# is not a formula's spill"),
         ("=RHW_ROOT({1;4;9})", "C3 is written twice"),
     ],

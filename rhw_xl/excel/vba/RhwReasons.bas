@@ -168,13 +168,15 @@ End Function
 
 ' All the cells that one formula fills.
 Private Function FormulaCells(ByVal one As Range) As Range
+    Dim whole As Range
     Set FormulaCells = one
     On Error GoTo alone
     If one.HasSpill Then
-        Set FormulaCells = one.SpillParent.SpillingToRange
+        Set whole = one.SpillParent.SpillingToRange
     ElseIf one.HasArray Then
-        Set FormulaCells = one.CurrentArray
+        Set whole = one.CurrentArray
     End If
+    If Not whole Is Nothing Then Set FormulaCells = whole
 alone:
 End Function
 
