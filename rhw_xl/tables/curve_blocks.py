@@ -16,7 +16,8 @@ FORMAT = ("curve_format", 1)
 
 _HEADER = ("curve", "pillar", "instrument", "quoted_as", "quote", "time", "discount")
 _ROLES = {"discount": "discount", "projection": "projection"}
-_TOLERANCE = 1e-9  # Excel keeps 15 digits, and 0.001 bp on a quote moves a factor by far more
+# Room for the ten digits that Excel saves to CSV, and far less than a day or 0.01 bp would move.
+_TOLERANCES = {"time": 1e-6, "discount": 1e-9}
 _HOLIDAYS_A_ROW = MAX_TEXT // len("2026-06-15 ")
 
 
@@ -30,6 +31,7 @@ def curve_block(curve: Curve) -> Rows:
             rows += [[key, " ".join(days[first : first + _HOLIDAYS_A_ROW])] for first in firsts]
         else:
             rows.append([key, value])
+    rows.append(["pillars", float(sum(len(pillars) for _, pillars, _ in _parts(curve)))])
     rows = [row + [""] * (len(_HEADER) - 2) for row in rows]
     rows.append(list(_HEADER))
     for role, pillars, structure in _parts(curve):
@@ -76,6 +78,11 @@ def block_pillars(tables: list[Table]) -> tuple[Pillars, Pillars | None]:
             f"{table.name} is only part of a curve block, or has rows added: give all that "
             f"RHW_CURVE returned, from its {FORMAT[0]} row down"
         )
+    if table.settings.get("pillars") != len(table.rows):  # a range cut short is a valid curve too
+        raise InputError(
+            f"{table.name} is a curve block of {shown(table.settings.get('pillars', 'some'))} "
+            f"pillars, but has {len(table.rows)} rows: give all that RHW_CURVE returned"
+        )
     roles = table.read("curve", lambda name, cell: keyword(name, cell, _ROLES))
     kinds = table.read("quoted_as", lambda name, cell: keyword(name, cell, KINDS))
     known = {word: word for word in INSTRUMENTS}
@@ -116,7 +123,7 @@ def check_block(table: Table, curve: Curve) -> None:
             ("time", times[rows], structure.times[nearest]),
             ("discount", factors[rows], np.exp(structure.log_factors[nearest])),
         ):
-            for place in np.flatnonzero(np.abs(stored - built) > _TOLERANCE)[:1]:
+            for place in np.flatnonzero(np.abs(stored - built) > _TOLERANCES[column])[:1]:
                 raise InputError(
                     f"{table.where(int(rows[place]), column)} is {shown(stored[place])}, but the "
                     f"block's quotes and settings give {shown(built[place])}: undo the edit, "

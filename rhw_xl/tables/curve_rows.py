@@ -3,7 +3,6 @@
 import re
 import statistics
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from rhw_xl.keywords import folded, keyword, listed, number
 from rhw_xl.market.pillars import Kind, Pillars
 from rhw_xl.market.terms import Term, Terms, Unit, parse_term
 from rhw_xl.tables.cells import Cell
-from rhw_xl.tables.labels import read_term, term_reader
+from rhw_xl.tables.labels import read_term, term_order, term_reader
 from rhw_xl.tables.table import Table, parse_cell
 from rhw_xl.tables.units import (
     NO_FIGURE,
@@ -29,7 +28,7 @@ KEY_COLUMNS = ("tenor", "date", "time", "maturity")
 KINDS: dict[str, Kind] = {"discount": "discount", "zero": "zero", "par": "par"}
 NO_START = Term(Unit.YEARS, 0.0)
 
-_FRA = re.compile(r"(?:fra ?)?([0-9]{1,3} ?[a-z]{0,6}?) ?[x*\N{MULTIPLICATION SIGN}/] ?(.{1,10})")
+_FRA = re.compile(r"(?:fra ?)?([0-9].{0,23}?)[x*\N{MULTIPLICATION SIGN}](.{1,24})")
 _INSTRUMENT_WORDS = {
     "deposit": r"\b(dep(os?|osits?)?|cash|mm|money market|fixings?)\b",
     "fra": r"\b(fras?|forward rate agreements?)\b",
@@ -67,7 +66,14 @@ def read_pillars(
         )
         kinds.setdefault(kind, table)
         starts, ends = zip(*_read_terms(table, kind, settings), strict=True)
-        instruments = _instruments(table, starts) if kind == "par" else [None] * len(ends)
+        instruments: list[str | None] = [None] * len(ends)
+        if kind == "par":
+            instruments = _instruments(table, starts, ends, sections=len(tables) > 1)
+        elif kind == "zero" and not settings.get("compounding", "cont").startswith("cont"):
+            raise InputError(
+                f"{table.name} has compounding {shown(settings['compounding'])}, but zero rates "
+                "must be continuous: convert them, or give discount factors"
+            )
         figures = (
             read_mids(table) if column == "bid" else table.read(column, read_figure, NO_FIGURE)
         )
@@ -230,24 +236,27 @@ def _read_instrument(name: str, cell: Cell) -> str | None:
     return found or keyword(name, cell, {word: word for word in _INSTRUMENT_WORDS})
 
 
-def _instruments(table: Table, starts: tuple[Term, ...]) -> list[str | None]:
+def _instruments(
+    table: Table, starts: tuple[Term, ...], ends: tuple[Term, ...], *, sections: bool
+) -> list[str | None]:
     """From the instrument column, else the row's label, else the title of its section."""
     titled = None
-    for title in (t for t in table.titles if isinstance(t, str) and len(t.split()) <= 3):
-        if _UNSUPPORTED.search(folded(title)):
+    for title in (t for t in table.titles if sections and len(str(t).split()) <= 3):
+        if _UNSUPPORTED.search(folded(str(title))):
             raise InputError(
                 f"{table.name} has a section {shown(title)}, which is not read: "
                 "give deposits, FRAs and swaps"
             )
-        titled = _instrument(title) or titled
-    named = table.read("instrument", _read_instrument, None)
-    if "instrument" in table.columns and all(a is None or a != b for a, b in pairwise(named)):
-        for row in range(1, len(named)):  # shown once, as merged cells do
-            named[row] = named[row] or (named[row - 1] if named[row - 1] != "fra" else None)
-    return [
-        name or ("fra" if start.amount else titled)
-        for name, start in zip(named, starts, strict=True)
-    ]
+        titled = _instrument(str(title)) or titled
+    found: list[str | None] = []
+    for row, name in enumerate(table.read("instrument", _read_instrument, None)):
+        name = name or ("fra" if starts[row].amount else titled)
+        is_date, days, _ = term_order(ends[row])
+        # A blank could be a merged cell's, or stand for the default.
+        if name is None and found[-1:] == ["deposit"] and (is_date or days < 367):
+            raise InputError(f"{table.where(row, 'instrument')} is blank: write deposit or swap")
+        found.append(name)
+    return found
 
 
 def _pillars(kind: Kind, rows: list[Row], settings: Mapping[str, Any]) -> Pillars:
@@ -288,7 +297,10 @@ def _infer_unit(rows: list[Row]) -> str:
     """Decimal or percent, if only one makes sense. A lone odd rate is left for a later check."""
     sizes = sorted(abs(row.figure.value) for row in rows)
     median = statistics.median(sizes)
-    if sizes[-1] <= 0.25 or (len(sizes) > 2 and sizes[-2] <= 0.25):
+    rates = sorted(row.figure.value for row in rows)
+    # Rates from -0.07 to 0.2 are a low-rate market in percent, and no market in decimals.
+    too_wide = len(rates) > 3 and rates[1] < -0.03 and rates[-2] > 0.03
+    if not too_wide and (sizes[-1] <= 0.25 or (len(sizes) > 2 and sizes[-2] <= 0.25)):
         return "decimal"
     if sizes[-min(2, len(sizes))] > 1 and 0.25 < median <= 20:
         return "percent"

@@ -55,14 +55,13 @@ _OF_CURVE: dict[str, Callable[[str, Cell], Any]] = {
 _OF_TABLE: dict[str, Callable[[str, Cell], Any]] = {
     "values": lambda name, cell: keyword(name, cell, KINDS),
     "unit": parse_unit,
-    # Known only so that a row saying `annual` is refused, and not taken for a title.
-    "compounding": lambda name, cell: keyword(name, cell, {"continuous": "continuous"}),
+    "compounding": lambda _, cell: folded(str(cell)),  # known only to refuse `annual` zero rates
 }
-CURVE_OPTIONS = (*_OF_CURVE, "values", "unit", *SOURCE_OPTIONS, *OVERRIDE_KEYS)
+CURVE_OPTIONS = (*_OF_CURVE, "values", "unit", *SOURCE_OPTIONS, "projection_sheet", *OVERRIDE_KEYS)
 
 _LAYOUT = Layout(
     columns={
-        "tenor": "tenors, term, terms, pillar, period, swap tenor, label",
+        "tenor": "tenors, term, terms, pillar, pillars, period, swap tenor, label",
         "date": "dates, maturity date, end date, pillar date, payment date",
         "time": "times, t, years, year, yrs, year fraction, time to maturity, ttm, months, days",
         "maturity": "maturities, mat, end",
@@ -72,7 +71,8 @@ _LAYOUT = Layout(
         "spot rate, zero yield, continuous zero, zero continuous, zero rate continuous",
         "par": "par rate, par rates, par swap rate, par swap, swap, swap rate, swap rates,"
         "ois rate, market rate, market quote",
-        "projection": "projection df, projection factor, projection discount, proj, forwarding",
+        "projection": "projection df, projection factor, projection discount, proj, forwarding,"
+        "forward df, fwd df, forecast, forecast df",
         "mid": "mid rate",
         "bid": "bid rate",
         "ask": "ask rate, offer",
@@ -85,8 +85,9 @@ _LAYOUT = Layout(
     required=(KEY_COLUMNS, ("discount", "zero", "par", "projection", "mid", "bid", "rate")),
     example="tenor, time or date, then discount, zero or par",
     limit=2 * MAX_PILLARS + 2,  # a block holds two curves; `build_curve` limits each
+    past_limit=f"each of two curves has a limit of {MAX_PILLARS:,} pillars",
     settings={
-        **dict.fromkeys((*_OF_CURVE, *_OF_TABLE, *OVERRIDE_KEYS, FORMAT[0]), ""),
+        **dict.fromkeys((*_OF_CURVE, *_OF_TABLE, *OVERRIDE_KEYS, FORMAT[0], "pillars"), ""),
         "valuation": "valuation date, val date, as of, as of date, curve date, pricing date,"
         "reference date, today",
         "convention": "conventions, swap convention",
@@ -186,6 +187,7 @@ def _source(
 ) -> _Source:
     if isinstance(source, Curve):
         return _Source(source.pillars, source.projection_pillars, (curve_settings(source),), source)
+    sheet_option = "projection_sheet" if name == "projection" else "sheet"
     cells: list[Cell] = []
     if not isinstance(source, os.PathLike):
         source = rows_of(source)
@@ -193,7 +195,7 @@ def _source(
         if len(cells) == 1 and len(source) <= 200:
             return _Source(_flat(name, clean_cell(cells[0], options), options))
     try:
-        tables = read_tables(name, source, _LAYOUT, options)
+        tables = read_tables(name, source, _LAYOUT, options, sheet_option)
     except InputError as error:
         words = {folded(cell) for cell in cells if isinstance(cell, str)}
         if any(map(_MODEL_TEXT.search, words)) or {"expiry", "model"} <= words:
@@ -203,7 +205,9 @@ def _source(
                 f"{name} is blank: give a flat rate such as 0.03, or a table"
             ) from None
         raise
-    settings = tuple(_only(table.settings, (*_OF_CURVE, *OVERRIDE_KEYS)) for table in tables)
+    settings = tuple(
+        {key: clean_cell(cell, options) for key, cell in table.settings.items()} for table in tables
+    )
     if is_block(tables):
         discount, projection = block_pillars(tables)
         curve = _built(discount, projection, settings)

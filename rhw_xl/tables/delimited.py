@@ -25,6 +25,7 @@ _MARKS = (
 )
 _SEPARATORS = "\t;|, "  # the first wins a tie, as the later ones also occur inside cells
 _WORD = re.compile(r"[\w+%.-]{1,24}")
+_MARKUP = re.compile(r'\s*(<[?!]|<html|<table|%PDF|\[?\s*\{\s*")', re.IGNORECASE)
 _ASSIGNMENT = re.compile(r"\s*\w+\s*=")
 # Excel in a decimal-comma locale starts a new cell at a semicolon, even in a comma-separated file.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?='*[\s\"]{0,99}[=+@-])")
@@ -84,7 +85,7 @@ def _decoded(name: str, data: bytes) -> str:
     except UnicodeDecodeError:
         # Code pages agree on digits and plain letters, which is all that numbers and labels use.
         text = data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
-    if "\x00" in text.rstrip("\x00") or text.lstrip()[:5].startswith(("<", "%PDF", "{")):
+    if "\x00" in text.rstrip("\x00") or _MARKUP.match(text):
         raise InputError(f"{name} is neither a text table nor a workbook: save it as CSV or xlsx")
     return text
 

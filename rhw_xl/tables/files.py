@@ -70,11 +70,11 @@ def read_sheets(path: Path | str, sheet: object = None) -> dict[str, Rows]:
     return filled
 
 
-def several_sheets(path: Path | str, titles: Iterable[str]) -> InputError:
+def several_sheets(path: Path | str, titles: Iterable[str], option: str = "sheet") -> InputError:
     """The error for a workbook in which more than one sheet could be meant."""
     return InputError(
         f"{_name(path)} has several sheets ({shown(listed(titles, 'and'), 90)}): "
-        "choose one with the option sheet=NAME"
+        f"choose one with the option {option}=NAME"
     )
 
 

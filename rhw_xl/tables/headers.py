@@ -1,11 +1,13 @@
 """Recognising a header row, and checking that no column of data is left unread."""
 
+import difflib
 import itertools
 import re
 
 from rhw_xl.errors import InputError, shown
+from rhw_xl.keywords import parse_number
 from rhw_xl.tables.cells import Cell, check_not_error, error_name
-from rhw_xl.tables.table import Heading, Layout, Table, heading, is_figure, plainly
+from rhw_xl.tables.table import Heading, Layout, Table, heading, is_figure, look_up, plainly
 
 
 def read_header(
@@ -16,18 +18,21 @@ def read_header(
     headings: dict[str, Heading] = {}
     twice = None
     for index, cell in enumerate(row):
-        found = heading(cell)
-        words = found.words.replace(" ", "")
-        if column := layout.column_names.get(words):
+        column, found = look_up(cell, layout.column_names)
+        if column:
             twice = (columns[column], index) if column in columns else twice
             columns[column], headings[column] = index, found
     keys = sorted(columns[column] for column in layout.required[0] if column in columns)
-    across: list[int] = []
-    if not all(any(column in columns for column in group) for group in layout.required):
-        if layout.across is None:
-            return None
-        across = [index for index, cell in enumerate(row) if layout.across(cell)]
-        if not across or (keys and keys[0] > across[0] and keys[-1] < across[-1]):
+    is_long = all(any(column in columns for column in group) for group in layout.required)
+    if not is_long and not (layout.across and (keys or after_gap or _repeats(row, above))):
+        return None
+    across = [index for index, cell in enumerate(row) if layout.across and layout.across(cell)]
+    if is_long and not any(re.search("[0-9]", str(row[index])) for index in across):
+        across = []
+    else:
+        columns = {column: index for column, index in columns.items() if index not in across}
+        headings = {column: headings[column] for column in columns}
+        if not across or (keys and not twice and keys[0] > across[0] and keys[-1] < across[-1]):
             return None
         if not keys:
             if not _is_bare_header(row, across, above, after_gap):
@@ -44,9 +49,13 @@ def read_header(
     return Table(name, row[: last + 1], place, columns, headings, across, keys=keys)
 
 
+def _repeats(row: list[Cell], above: Table | None) -> bool:
+    return above is not None and row[: len(above.header)] == above.header
+
+
 def _is_bare_header(row: list[Cell], across: list[int], above: Table | None, gap: bool) -> bool:
     """Whether a row with no known corner heads a grid, rather than being a row of one."""
-    if above is not None and row[: len(above.header)] == above.header:
+    if _repeats(row, above):
         return True
     if not gap or len(across) < 2 or across[0] == 0:
         return False
@@ -58,42 +67,45 @@ def _is_bare_header(row: list[Cell], across: list[int], above: Table | None, gap
         return True
     # Vols are positive, and could pass for strikes: under a header, they are what this row holds.
     if above is not None:
-        return False
+        return any(isinstance(cell, str) and cell.upper() == "ATM" for cell in cells)
     numbers = [cell for cell in cells if isinstance(cell, float)]
     return all(a < b for a, b in itertools.pairwise(numbers))
 
 
-def check_columns(table: Table) -> list[tuple[int, list[Cell]]]:
-    """Refuse numbers under a heading that is missing or spoilt. Return the notes at the sides."""
+def check_columns(table: Table, layout: Layout) -> None:
+    """Refuse numbers under a heading that is missing, spoilt or misspelt."""
     used = {*table.columns.values(), *table.across, *table.keys}
     first, last = min(used), max(used)
     header = table.header
     while last + 1 < len(header) and header[last + 1] is not None:
         last += 1
-    for index in range(first, last + 2):
+    absent = [name for name in layout.columns if name not in table.columns and len(name) > 4]
+    for index in range(max(last + 2, len(header))):
         cell = header[index] if index < len(header) else None
-        if index in used:
+        if index in used or (cell is None and not first < index <= last + 1):
             continue
         where = f"{table.name} row {table.header_place}, column {index + 1}"
         check_not_error(where, cell)
-        if cell is None or (table.across and _could_head_grid(table, index)):
+        close = difflib.get_close_matches(heading(cell).words, absent, 1, 0.82)
+        if cell is None or close or (table.across and _could_head_grid(table, index)):
             for row, cells in enumerate(table.rows):
                 if index < len(cells) and _is_number(cells[index]):
+                    if close:
+                        raise InputError(
+                            f"{where} has the heading {shown(cell)}: is it {close[0]}?"
+                        )
                     raise _unread(table, row, index, where)
-    sides = [(table.header_place, header), *zip(table.places, table.rows, strict=True)]
-    if first < 2 and all(len(cells) <= last + 2 for _, cells in sides):
-        return []
-    sides = [(place, [*cells[: max(first - 1, 0)], *cells[last + 2 :]]) for place, cells in sides]
-    return [(place, cells) for place, cells in sides if cells.count(None) < len(cells)]
 
 
 def _could_head_grid(table: Table, index: int) -> bool:
-    inside = table.across[0] < index < table.across[-1]
-    return inside or bool(re.search(r"[0-9]|(?i:atm)", str(table.header[index])))
+    text = str(table.header[index])
+    if re.search("strike|fwd|forward|rate|level|note|comment", text, re.IGNORECASE):
+        return False
+    return table.across[0] < index < table.across[-1] or bool(re.search("[0-9]|(?i:atm)", text))
 
 
 def _is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or (is_figure(cell) and str(cell).endswith(("%", "bp", "bps")))
+    return isinstance(cell, float) or (isinstance(cell, str) and parse_number(cell) is not None)
 
 
 def _unread(table: Table, row: int, index: int, where: str) -> InputError:

@@ -5,8 +5,6 @@ say what they are (`Total`). Any other row is data, and its reader refuses it by
 """
 
 import dataclasses
-import datetime as dt
-import difflib
 import re
 
 from rhw_xl.errors import InputError, shown
@@ -14,14 +12,20 @@ from rhw_xl.keywords import parse_number
 from rhw_xl.limits import check_limit
 from rhw_xl.tables.cells import Cell, Rows, check_not_error, error_name
 from rhw_xl.tables.headers import check_columns, read_header
-from rhw_xl.tables.spelling import respell
+from rhw_xl.tables.settings import (
+    check_version,
+    setting_name,
+    take_settings,
+    take_side_settings,
+    written_settings,
+)
 from rhw_xl.tables.table import (
     UNIT_WORDS,
     Layout,
     Table,
     heading,
     is_figure,
-    same_setting,
+    look_up,
 )
 
 _MAX_NOTES = 1000  # rows in a run that are not data
@@ -30,6 +34,7 @@ _FOOTER = re.compile(
     r"|as of|printed|generated|exported|created|(last )?updated?|notes?|end)\b",
     re.IGNORECASE,
 )
+_COMMENT = re.compile(r"#+[ 0-9]|//")  # not `#NV`, which is an error in German
 _LABEL = re.compile(r"(?:[0-9.]{1,8} ?[ymwd][a-z]{0,5} ?[x/]? ?){1,4}|[ots]/?n", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"[0-9][\w./-]{0,12}(?:[\s,;|]+[+-]?[0-9][\w.%]{0,24}){1,40}")
 
@@ -59,7 +64,7 @@ def find_tables(name: str, rows: Rows, layout: Layout) -> list[Table]:
                 table = header
                 continue
             if table is None or not _holds_data(table, row, layout):
-                _check_version(name, row, layout)
+                check_version(name, row, layout)
                 notes.append((place, row))
                 if len(notes) > _MAX_NOTES:
                     break
@@ -75,47 +80,29 @@ def find_tables(name: str, rows: Rows, layout: Layout) -> list[Table]:
         raise InputError(f"{name} row {notes[0][0]} and the {_MAX_NOTES:,} after it are not data")
     if table.rows:
         tables.append(table)
+    else:
+        _check_not_data(table, tables)
     if not tables:
         raise InputError(f"{name} has no data under its header in row {table.header_place}")
     _take_footers(tables, notes, layout)
-    check_limit(sum(len(t.rows) for t in tables), layout.limit, f"rows of {name}", "give fewer")
+    check_limit(
+        sum(len(t.rows) for t in tables), layout.limit, f"rows of {name}", layout.past_limit
+    )
     for table in tables:
-        for place, cells in check_columns(table):
-            _take_settings(table, place, cells, layout, strict=False)
+        check_columns(table, layout)
+        take_side_settings(table, layout)
     return tables
 
 
-def _check_version(name: str, row: list[Cell], layout: Layout) -> None:
-    """Refuse a newer stored format at its version row, as the rest may be laid out in any way."""
-    cells = [cell for cell in row if cell is not None]
-    if layout.version and len(cells) > 1 and _setting_name(cells[0], layout) == layout.version[0]:
-        key, newest = layout.version
-        if cells[1] not in range(1, newest + 1):
-            raise InputError(
-                f"{name} has {key} {shown(cells[1])}, and this version of rhw-xl reads up to "
-                f"{newest}: upgrade rhw-xl, or make the table again with this version"
-            )
-
-
 def _is_labelled(table: Table, row: list[Cell], labels: set[Cell]) -> bool:
-    """Whether a key cell holds a term. `labels` remembers those that did."""
+    """Whether every key cell holds a term, with more beside. `labels` remembers those that did."""
     for column in table.keys:
         cell = row[column]
-        if cell in labels:
-            return _leads(row, table, column)
-        if type(cell) is float or (type(cell) is str and _LABEL.fullmatch(cell)):
+        if cell not in labels:
+            if cell is None or (type(cell) is str and not _LABEL.fullmatch(cell)):
+                return False
             labels.add(cell)
-            return _leads(row, table, column)
-    return False
-
-
-def _leads(row: list[Cell], table: Table, column: int) -> bool:
-    """A term after a word, as in `tenor, 10Y`, may be a setting or a header instead."""
-    return (
-        column == table.keys[0]
-        and (column == 0 or row[column - 1] is None)
-        and (row.count(None) < len(row) - 1)
-    )
+    return row.count(None) < len(row) - 1
 
 
 def _used(table: Table, row: list[Cell]) -> list[Cell]:
@@ -126,25 +113,29 @@ def _used(table: Table, row: list[Cell]) -> list[Cell]:
 def _holds_data(table: Table, row: list[Cell], layout: Layout) -> bool:
     cells = _used(table, row)
     first = next(cell for cell in row if cell is not None)
-    if not cells or _setting_name(first, layout) or _pairs([first], layout):
+    if not cells or _is_settings(row, first, cells, layout):
         return False
-    if _is_remark(first) and not any(is_figure(row[column]) for column in table.keys):
+    remark = isinstance(first, str) and (_FOOTER.match(first) or _COMMENT.match(first))
+    if remark and not any(is_figure(row[column]) for column in table.keys):
         return False
     if len(cells) > 1:
         return any(is_figure(cell) or error_name(cell) for cell in cells)
-    if isinstance(cells[0], str):
-        text = cells[0]
-        if error_name(text) or _RUN_TOGETHER.fullmatch(text):
-            return not _LABEL.fullmatch(text) or layout.across is None
-        # Alone in a grid, a label may be the next block's title. As a row it would hold no quote.
-        return parse_number(text) is not None or bool(not layout.across and _LABEL.fullmatch(text))
-    return isinstance(cells[0], float) or "date" in table.columns
+    (cell,) = cells
+    if not isinstance(cell, str):
+        return isinstance(cell, float) or "date" in table.columns
+    if layout.across and row[table.keys[0]] is not None and layout.across(cell):
+        return False  # the next block's title; as a row it would hold no quote
+    is_value = parse_number(cell) is not None or _RUN_TOGETHER.fullmatch(cell)
+    return bool(is_value or error_name(cell) or _LABEL.fullmatch(cell))
 
 
-def _is_remark(cell: Cell) -> bool:
-    if not isinstance(cell, str) or error_name(cell):
+def _is_settings(row: list[Cell], first: Cell, used: list[Cell], layout: Layout) -> bool:
+    """Whether a row starts with a setting, and has no more figures than settings to take them."""
+    key = setting_name(first, layout)
+    if not key and not written_settings([first], layout):
         return False
-    return cell.startswith(("#", "//")) or bool(_FOOTER.match(cell))
+    keys = sum(bool(setting_name(cell, layout)) for cell in row)
+    return key == "holidays" or sum(map(is_figure, used)) <= keys
 
 
 def _close(table: Table, tables: list[Table], notes: list[Line], layout: Layout) -> list[Line]:
@@ -153,9 +144,19 @@ def _close(table: Table, tables: list[Table], notes: list[Line], layout: Layout)
         tables.append(table)
         return notes
     cells = [cell for cell in table.header if cell is not None]
-    if _setting_name(cells[0], layout) and len(cells) == 2:
+    if setting_name(cells[0], layout) and len(cells) == 2:
         return sorted([*notes, (table.header_place, cells)], key=lambda line: line[0])
+    _check_not_data(table, tables)
     return notes
+
+
+def _check_not_data(empty: Table, tables: list[Table]) -> None:
+    """A header with numbers in it and nothing under it may be a spoilt row of the block above."""
+    if tables and empty.header != tables[-1].header and float in map(type, empty.header):
+        raise InputError(
+            f"{empty.name} row {empty.header_place} has numbers, but is neither a row of data nor "
+            "a header with data under it: mend its labels, or delete it"
+        )
 
 
 def _resume(table: Table, tables: list[Table], notes: list[Line], layout: Layout) -> Table:
@@ -165,7 +166,7 @@ def _resume(table: Table, tables: list[Table], notes: list[Line], layout: Layout
         table = dataclasses.replace(table, settings={}, titles=[], rows=[], places=[])
     for place, row in notes:
         cells = [cell for cell in row if cell is not None]
-        if _take_settings(table, place, row, layout):
+        if take_settings(table, place, row, layout):
             continue
         if place < table.header_place:
             if _looks_like_data(cells):
@@ -180,7 +181,7 @@ def _resume(table: Table, tables: list[Table], notes: list[Line], layout: Layout
                 if unit := _unit(row[index]):
                     table.headings[column] = table.headings[column]._replace(unit=unit)
             if table.across and (unit := _unit(row[table.across[0]])):
-                _take_settings(table, place, ["unit", unit], layout)
+                take_settings(table, place, ["unit", unit], layout)
         elif _is_stray(table, row):
             table.rows.append(row)
             table.places.append(place)
@@ -196,7 +197,9 @@ def _unit(cell: Cell) -> str | None:
 def _is_stray(table: Table, row: list[Cell]) -> bool:
     """Whether a row amid the data is more than a section's title, a comment or a subtotal."""
     cells = _used(table, row)
-    if not cells or (isinstance(cells[0], str) and re.match(r"#|//|(sub ?)?total", cells[0], re.I)):
+    if not cells or (
+        isinstance(cells[0], str) and re.match(r"(?i)#+[ 0-9]|//|(sub ?)?total", cells[0])
+    ):
         return False
     if all(isinstance(cell, str) and not cell.strip("-=_:*+ ") for cell in cells):
         return False  # a ruled line
@@ -214,61 +217,9 @@ def _looks_like_data(cells: list[Cell]) -> bool:
 def _take_footers(tables: list[Table], notes: list[Line], layout: Layout) -> None:
     """Settings under the last block hold for every block."""
     for place, row in notes:
-        for table in tables:
-            _take_settings(table, place, row, layout, strict=False)
-
-
-def _setting_name(cell: Cell, layout: Layout) -> str | None:
-    words, unit = heading(cell)
-    return layout.setting_names.get((words + ("days" if unit == "D" else "")).replace(" ", ""))
-
-
-def _pairs(cells: list[Cell], layout: Layout) -> list[tuple[str, Cell]]:
-    """The settings written within cells, as `shift=2%; unit: bp`."""
-    pairs = []
-    for text in (cell for cell in cells if isinstance(cell, str)):
-        for part in text.split(";"):
-            key, *value = re.split("[=:]", part, maxsplit=1)
-            if value and value[0].strip() and (name := _setting_name(key, layout)):
-                pairs.append((name, respell([value], {}, thousands=False)[0][0]))
-    return pairs
-
-
-def _take_settings(
-    table: Table, place: int, row: list[Cell], layout: Layout, *, strict: bool = True
-) -> bool:
-    """Record a row's settings, and say whether it has any. `strict` refuses near misses."""
-    cells = [cell for cell in row if cell is not None]
-    where = f"{table.name} row {place}"
-    pairs = _pairs(cells, layout)
-    for index, cell in enumerate(row):
-        key, rest = _setting_name(cell, layout), row[index + 1 :]
-        if key == "holidays":
-            days = [day for day in rest if is_figure(day) or error_name(day)]
-            pairs += [(key, " ".join(map(_day_text, days)))] if days else []
-        elif key and (value := next((c for c in rest[:2] if c is not None), None)) is not None:
-            unit = {"percent": "%", "bp": "bp"}.get(heading(cell).unit or "")
-            if not _setting_name(value, layout):
-                pairs.append((key, f"{value!r}{unit}" if unit and type(value) is float else value))
-    if strict and not pairs and len(cells) == 2:
-        word = heading(cells[0]).words.replace(" ", "")
-        if close := difflib.get_close_matches(word, layout.setting_names, 1, 0.84):
-            key = layout.setting_names[close[0]]
-            raise InputError(f"{where} has the unknown setting {shown(cells[0])}: is it {key}?")
-    for key, value in pairs:
-        check_not_error(f"{where}, {key}", value)
-        if not same_setting(table.settings.setdefault(key, value), value):
-            if key != "holidays":
-                raise InputError(
-                    f"{table.name} gives {key} as both {shown(table.settings[key])} and, in row "
-                    f"{place}, {shown(value)}: keep one"
-                )
-            table.settings[key] += f" {value}"
-    return bool(pairs)
-
-
-def _day_text(cell: Cell) -> str:
-    return cell.isoformat() if isinstance(cell, dt.date) else str(cell)
+        if take_settings(tables[0], place, row, layout, strict=False):
+            for table in tables[1:]:
+                take_settings(table, place, row, layout, strict=False)
 
 
 def _no_header(name: str, notes: list[Line], layout: Layout) -> InputError:
@@ -286,7 +237,8 @@ def _no_header(name: str, notes: list[Line], layout: Layout) -> InputError:
         )
     place, row = max(notes, key=lambda line: sum(heading(c).words[:1].isalpha() for c in line[1]))
     found = ", ".join(shown(cell, 14).strip("'") for cell in row if cell is not None)
+    known = any(look_up(cell, layout.column_names)[0] for cell in row)
+    problem = "lacks a column" if known else "has no header"
     return NoHeaderError(
-        f"{name} has no header that is known (row {place} has {shown(found, 50)}): "
-        f"head its columns {layout.example}"
+        f"{name} {problem} (row {place} has {shown(found, 50)}): head its columns {layout.example}"
     )

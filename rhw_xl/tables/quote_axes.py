@@ -15,7 +15,7 @@ from rhw_xl.tables.labels import is_term, read_term, split_pair, term_order, ter
 from rhw_xl.tables.quote_strikes import grid_strikes, names_strike, row_strikes
 from rhw_xl.tables.table import Table
 
-TERM_COLUMNS = ("expiry", "tenor", "term", "maturity", "pair", "flipped")
+TERM_COLUMNS = ("expiry", "tenor", "term", "maturity", "pair", "flipped", "expiry_date")
 
 _TITLED = re.compile(
     r"(?:(?:swap |option )?(tenor|tail|expiry)\W+)?([0-9.]+ ?[a-z]+)"
@@ -47,8 +47,8 @@ def titled_settings(table: Table) -> dict[str, Cell]:
         text = re.sub(r"^(?:strike|offset)\W*?(?=[\w+-])", "", folded(title))
         if (match := _TITLED.fullmatch(text)) and is_term(match[2]):
             word = match[1] or match[3]
-            if not word and table.header_place < table.places[0] - 1:
-                continue  # under the header, a lone label may be a row with no quotes
+            if not word and not _lacks_term(table):
+                continue  # a lone label may also be an index's, or a row with no quotes
             is_expiry = word.startswith("expir") if word else "expiry" not in table.columns
             found["expiry" if is_expiry else "tenor"] = match[2]
         elif names_strike(text):
@@ -56,6 +56,14 @@ def titled_settings(table: Table) -> dict[str, Cell]:
         elif match := re.search(rf"atmf? ?[+-] ?{NUMBER} ?(%|bps?)?|[+-][0-9.]+ ?bps?\b", text):
             found["strike"] = match[0]
     return found
+
+
+def _lacks_term(table: Table) -> bool:
+    """Whether a block under its own header shows only one of expiry and tenor."""
+    labels = [table.header[index] for index in table.across]
+    if len(table.keys) > 1 or any(isinstance(label, str) and is_term(label) for label in labels):
+        return False
+    return table.header_place == table.places[0] - 1 and is_term(table.rows[0][table.keys[0]])
 
 
 def vol_columns(table: Table, settings: Mapping[str, Any], *, atm_only: bool) -> list[Column]:
@@ -66,6 +74,11 @@ def vol_columns(table: Table, settings: Mapping[str, Any], *, atm_only: bool) ->
         expiry, tenor = _terms(table, settings)
         index = table.columns["vol" if "vol" in table.columns else "bid"]
         return [Column(index, expiry, tenor, row_strikes(table, settings))]
+    if "vol" in table.columns and table.columns["vol"] > table.keys[0]:
+        raise InputError(
+            f"{table.name} row {table.header_place} has both a vol column and strikes or tenors "
+            "across the top: head the at-the-money column ATM"
+        )
     labels = [table.header[index] for index in table.across]
     places = [f"{table.name} row {table.header_place}, column {i + 1}" for i in table.across]
     if not _terms_across(table, labels, settings, atm_only):
@@ -85,7 +98,11 @@ def vol_columns(table: Table, settings: Mapping[str, Any], *, atm_only: bool) ->
     side = _column_terms(table, table.keys[0], unit)
     strike = row_strikes(table, settings)
     pairs = [(index, [term] * count) for index, term in zip(table.across, top, strict=True)]
-    if _expiries_down(table, side, top, settings):
+    down = _expiries_down(table, side, top, settings)
+    _check_stated(
+        table, settings, {"expiry": side if down else top, "tenor": top if down else side}
+    )
+    if down:
         return [Column(index, side, terms, strike) for index, terms in pairs]
     return [Column(index, terms, side, strike) for index, terms in pairs]
 
@@ -109,6 +126,8 @@ def _column_terms(table: Table, column: str | int, unit: str | None) -> list[Ter
 def _terms(table: Table, settings: Mapping[str, Any]) -> tuple[list[Term], list[Term]]:
     """Each row's expiry and tenor, from two columns, one of pairs, or one and a setting."""
     roles: dict[str, str] = {role: role for role in ("expiry", "tenor") if role in table.columns}
+    if "expiry_date" in table.columns:
+        roles.setdefault("expiry", "expiry_date")
     for loose in ("term", "maturity"):
         free = [role for role in ("expiry", "tenor") if role not in roles]
         if loose in table.columns and free:
@@ -121,8 +140,13 @@ def _terms(table: Table, settings: Mapping[str, Any]) -> tuple[list[Term], list[
     found = (
         {role: _column_terms(table, c, table.headings[c].unit) for role, c in roles.items()}
         if (len(roles) == 2)
-        else _from_one_column(table, settings, next(iter(roles), None))
+        else _from_one_column(table, settings, roles)
     )
+    _check_stated(table, settings, found)
+    return found["expiry"], found["tenor"]
+
+
+def _check_stated(table: Table, settings: Mapping[str, Any], found: dict[str, list[Term]]) -> None:
     for role, terms in found.items():
         other = next((t for t in terms if t != settings.get(role, t)), None)
         if other is not None:
@@ -130,13 +154,13 @@ def _terms(table: Table, settings: Mapping[str, Any]) -> tuple[list[Term], list[
                 f"{table.name} is given {role}={settings[role].label}, but has quotes with {role} "
                 f"{other.label}: that setting is only for a table that does not show the {role}"
             )
-    return found["expiry"], found["tenor"]
 
 
 def _from_one_column(
-    table: Table, settings: Mapping[str, Any], role: str | None
+    table: Table, settings: Mapping[str, Any], roles: Mapping[str, str]
 ) -> dict[str, list[Term]]:
-    index = table.columns.get(role or "", table.keys[0])
+    role = next(iter(roles), None)
+    index = table.columns[roles[role]] if role else table.keys[0]
     cells = set(table.cells(index))
     stated = "pair" in table.columns or "flipped" in table.columns
     other = "expiry" if role == "tenor" or (role is None and "expiry" in settings) else "tenor"

@@ -14,7 +14,7 @@ from rhw_xl.tables.units import scaled
 ATM = Strike(True, 0.0)
 
 _STRIKE_UNITS = ("offset_bp", "offset_percent", "offset_decimal", "bp", "percent", "decimal")
-_ATM_WORDS = re.compile(r"atmf?(?: (?:vols?|strike|fwd))?|at[ -]the[ -]money")
+_ATM_WORDS = re.compile(r"atmf?(?: vols?)?|at[ -]the[ -]money")
 _FIGURE = re.compile(rf"({NUMBER}) ?(%|bps?)?")
 
 
@@ -47,6 +47,8 @@ def row_strikes(table: Table, settings: Mapping[str, Any]) -> list[Strike]:
     if "strike_unit" not in settings:
         # Under a percent heading, a cell formatted as 3.5% holds 0.035. Strikes in bp are
         # nearly always offsets.
+        if unit == "bp" and 0 in numbers and min(numbers) < 0:
+            unit = "offset_bp"
         in_doubt = unit == "bp" or (unit and unit.endswith("percent") and 0 < largest < 0.1)
         if in_doubt or (unit is None and (column == "offset" or largest > 1)):
             row = next(i for i, c in enumerate(table.cells(column)) if c in (largest, -largest))

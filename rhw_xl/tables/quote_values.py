@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from rhw_xl.market.quotes import Quoting
 from rhw_xl.tables.cells import Cell
 from rhw_xl.tables.quote_axes import vol_columns
 from rhw_xl.tables.table import Table
-from rhw_xl.tables.units import NO_FIGURE, POWERS, Figure, read_figure, read_mids, scaled
+from rhw_xl.tables.units import NO_FIGURE, POWERS, Figure, read_figure, read_mids, scaled_all
 
+FAR_BELOW = 0.4  # as a share of the ATM vol: smiles stay above it, and spreads below
 OUTLIER = 40  # real cubes span a factor of 10 or so, and the nearest wrong unit is 100 away
 
 _SPREADS_HINT = "if the cells are spreads over ATM add the option spreads=true"
@@ -71,22 +73,29 @@ def read_block(table: Table, settings: Mapping[str, Any], *, atm_only: bool) -> 
                 f"add the option missing={shown(cell, 16).strip(chr(39))}"
             ) from None
 
-    parts = []
-    for column in vol_columns(table, settings, atm_only=atm_only):
-        index = column.index
-        is_bid = index == table.columns.get("bid")
-        figures = read_mids(table, read_vol) if is_bid else table.read(index, read_vol, NO_FIGURE)
-        if not table.across and missing is None and None in (cells := table.cells(index)):
+    columns = vol_columns(table, settings, atm_only=atm_only)
+    # [row, column, (the six keys, value, bare, weight, row, column)]
+    data: Floats = np.empty((len(weight), len(columns), 11))
+    data[:, :, 8], data[:, :, 9] = weight[:, None], np.arange(len(weight))[:, None]
+    for place, column in enumerate(columns):
+        index, cells = column.index, table.cells(column.index)
+        for first, pairs in zip(
+            (0, 2, 4), (column.expiry, column.tenor, column.strike), strict=True
+        ):
+            data[:, place, first : first + 2] = _array(pairs)
+        data[:, place, 10] = index
+        if index == table.columns.get("bid"):
+            data[:, place, 6:8] = _array(read_mids(table, read_vol))
+        elif set(map(type, cells)) == {float} and np.isfinite(values := np.array(cells)).all():
+            data[:, place, 6], data[:, place, 7] = values, True
+        else:
+            data[:, place, 6:8] = _array(table.read(index, read_vol, NO_FIGURE))
+        if not table.across and missing is None and None in cells:
             raise InputError(
                 f"{table.where(cells.index(None), index)} is blank: fill it in, or add the option "
                 "missing=blank to leave such rows out"
             )
-        pairs = (column.expiry, column.tenor, column.strike, figures)
-        arrays = [_array(items) for items in pairs]
-        parts.append(
-            np.column_stack([*arrays, weight, np.arange(len(weight)), [index] * len(weight)])
-        )
-    data = np.stack(parts, axis=1).reshape(-1, 11)  # in reading order
+    data = data.reshape(-1, 11)  # in reading order
     is_vol = (data[:, 4] == 1) & (data[:, 5] == 0) if spreads else np.True_
     absent = np.isnan(data[:, 6])
     if isinstance(missing, float):
@@ -133,9 +142,8 @@ def settle_units(blocks: list[Block], quoting: Quoting | None) -> Quoting:
     return quoting or "normal"
 
 
-def _array(pairs: list[Any]) -> Floats:
-    flat = (item for pair in pairs for item in pair)
-    return np.fromiter(flat, float, 2 * len(pairs)).reshape(-1, 2)
+def _array(pairs: Any) -> Floats:
+    return np.fromiter(chain.from_iterable(pairs), float, 2 * len(pairs)).reshape(-1, 2)
 
 
 def _read_weight(name: str, cell: Cell) -> float:
@@ -153,13 +161,16 @@ def _check_cells(block: Block) -> None:
                 f"mend the {role}, or delete the quote"
             )
     vols = np.where(block.is_spread, 1.0, block.value)
+    absurd = (np.abs(block.value) > 1e6) | ((vols > 0) & (vols < 1e-12))
+    for index in np.flatnonzero(absurd)[:1]:
+        raise block.fault(index, "is not a vol in any unit: mend it")
     for index in np.flatnonzero(vols < 0)[:1]:
         hint = f", or {_SPREADS_HINT}" if not block.settings.get("spreads") else ""
         raise block.fault(index, f"is a negative vol: mend it{hint}")
     centre = block.at_the_money
     if "spreads" not in block.settings and 0 < centre.sum() < len(centre):
         wings = np.flatnonzero(~centre & (vols > 0))
-        if len(wings) and np.median(vols[wings]) < 0.4 * np.median(vols[centre]):
+        if len(wings) and np.median(vols[wings]) < FAR_BELOW * np.median(vols[centre]):
             raise spreads_suspected(block, wings[0])
     for index in np.flatnonzero(vols == 0)[:1]:
         raise block.fault(
@@ -201,9 +212,7 @@ def _ask_unit(name: str, median: float, quoting: Quoting | None) -> InputError:
 
 def _to_decimals(block: Block) -> None:
     if block.unit and POWERS[block.unit]:
-        distinct, back = np.unique(block.value[block.bare], return_inverse=True)
-        decimals = np.array([scaled(value, block.unit) for value in distinct.tolist()])
-        block.value[block.bare] = decimals[back]
+        block.value[block.bare] = scaled_all(block.value[block.bare], block.unit)
 
 
 def _check_level(block: Block, median: float, quoting: Quoting) -> None:

@@ -19,13 +19,20 @@ from rhw_xl.tables.labels import read_term, term_cell, term_order
 from rhw_xl.tables.quote_axes import TERM_COLUMNS, heads_grid, titled_settings
 from rhw_xl.tables.quote_strikes import parse_strike_unit
 from rhw_xl.tables.quote_values import (
+    FAR_BELOW,
     OUTLIER,
     Block,
     read_block,
     settle_units,
     spreads_suspected,
 )
-from rhw_xl.tables.sources import SOURCE_OPTIONS, is_omitted, read_tables, table_options
+from rhw_xl.tables.sources import (
+    SOURCE_OPTIONS,
+    collector_paused,
+    is_omitted,
+    read_tables,
+    table_options,
+)
 from rhw_xl.tables.table import Layout, Table, agreed
 from rhw_xl.tables.units import POWERS, exact, parse_flag, parse_unit, scaled
 
@@ -48,13 +55,14 @@ _READERS: dict[str, Callable[[str, Cell], Any]] = {
     "rows": lambda name, cell: keyword(name, cell, {"expiry": "expiry", "tenor": "tenor"}),
     "missing": lambda _, cell: cell,
 }
-QUOTE_OPTIONS = (*_READERS, *SOURCE_OPTIONS)
+QUOTE_OPTIONS = (*_READERS, *SOURCE_OPTIONS, "atm_sheet")
 
 _OF_ONE_BLOCK = ("tenor", "expiry", "strike")
 _LAYOUT = Layout(
     columns={
-        "expiry": "expiries, exp, expiration, expiry date, option, option expiry, option tenor,"
-        "option term, option maturity, exercise, exercise date, opt",
+        "expiry": "expiries, exp, expiration, option, option expiry, option tenor,"
+        "option term, option maturity, exercise, opt",
+        "expiry_date": "exercise date, expiration date",
         "tenor": "tenors, swap, swap tenor, swap term, swap length, swap maturity, tail, tails,"
         "underlying, underlying tenor, length",
         "term": "",
@@ -64,16 +72,14 @@ _LAYOUT = Layout(
         "expiry x term, expiry swap, option tenor swap tenor, swaption",
         "flipped": "tenor expiry, tenor x expiry, swap option, tail expiry",
         "strike": "strikes, strike rate, k, absolute strike",
-        "offset": "strike offset, offsets, strike spread, relative strike, moneyness, atm offset",
+        "offset": "strike offset, offsets, strike spread, strike shift,"
+        "relative strike, moneyness, atm offset",
         "vol": "vols, volatility, implied vol, implied volatility, iv, mid, mid vol, quote, value,"
         "market vol, atm vol, normal vol, normal volatility, nvol, bp vol, bachelier vol,"
         "lognormal vol, lognormal volatility, black vol, black volatility",
         "bid": "bid vol",
         "ask": "ask vol, offer",
-        "weight": "weights",
-        "shift": "displacement",
-        "quoting": "vol type, volatility type",
-        "unit": "units",
+        "weight": "weights, wt, wgt",
     },
     required=(TERM_COLUMNS, ("vol", "bid"), ("vol", "ask")),
     example="expiry, tenor, strike_offset_bp, vol, or put strikes or tenors across the top",
@@ -91,6 +97,7 @@ _LAYOUT = Layout(
 )
 
 
+@collector_paused()
 def read_quotes(table: Cells, atm: Cells = None, options: Cells = None) -> Quotes:
     """Quotes in decimals, sorted by expiry, tenor and strike.
 
@@ -147,16 +154,10 @@ def quotes_block(quotes: Quotes) -> Rows:
     if (quotes.weight != 1).any():
         columns["weight"] = quotes.weight.tolist()
     settings: Rows = [["quoting", quotes.quoting], ["shift", quotes.shift], ["unit", "decimal"]]
-    centre = quotes.strike.relative & (quotes.strike.value == 0)
-    if 0 < centre.sum() < len(centre) and _far_below(quotes.vol[~centre], quotes.vol[centre]):
-        settings.append(["spreads", "false"])
+    settings.append(["spreads", "false"])
     blanks = [""] * (len(columns) - 2)
     body = map(list, zip(*columns.values(), strict=True))
     return [*([*row, *blanks] for row in settings), list(columns), *body]
-
-
-def _far_below(wings: Floats, centre: Floats) -> bool:
-    return bool(np.median(wings) < 0.4 * np.median(centre))
 
 
 def _offset_text(bp: Decimal) -> str:
@@ -173,21 +174,21 @@ def _read_blocks(
     name: str, source: Cells, options: Mapping[str, Cell], stated: Mapping[str, Cell]
 ) -> list[Block]:
     source = quotes_block(source) if isinstance(source, Quotes) else source
-    tables = read_tables(name, source, _LAYOUT, options)
+    tables = read_tables(name, source, _LAYOUT, options, "atm_sheet" if name == "atm" else "sheet")
     cells = sum(len(t.rows) * len(t.across) for t in tables)
     if cells > MAX_QUOTES:
         count = sum(len(t.rows) - t.cells(i).count(None) for t in tables for i in t.across)
         check_limit(count, MAX_QUOTES, "quotes", "give fewer")
     blocks = []
-    inherited: dict[str, Any] = {}
-    for table in tables:
-        own = [stated, titled_settings(table), table.settings, *_column_settings(table)]
-        if table.header_place < table.places[0] - 1 or table is tables[0]:
-            settings = {**inherited, **agreed(name, own, _READERS)}
-        else:  # a header of its own: the last block's tenor or strike is not this one's
-            kept = {key: value for key, value in inherited.items() if key not in _OF_ONE_BLOCK}
-            settings = {**kept, **agreed(name, own, _READERS)}
-        inherited = settings
+    settings: dict[str, Any] = {}
+    for above, table in zip([None, *tables], tables, strict=False):
+        own = [stated, titled_settings(table), table.settings, *_heading_settings(table)]
+        if above and above.header_place != table.header_place and (table.titles or table.settings):
+            # More than a header repeated at a page break, so another tenor or strike.
+            settings = {key: value for key, value in settings.items() if key not in _OF_ONE_BLOCK}
+        if name == "atm" and "tenor" in options and len(table.keys) == 1 and not table.across:
+            own.append({"tenor": options["tenor"]})
+        settings = {**settings, **agreed(name, own, _READERS)}
         blocks.append(read_block(table, settings, atm_only=name == "atm"))
     blocks = [block for block in blocks if len(block.value)]
     if not blocks:
@@ -195,16 +196,16 @@ def _read_blocks(
     return blocks
 
 
-def _column_settings(table: Table) -> list[dict[str, Cell]]:
-    """What the vol column's heading says, and columns that repeat a setting on every row."""
-    found: list[dict[str, Cell]] = [
-        {key: cell}
-        for key in ("quoting", "shift", "unit")
-        if key in table.columns
-        for cell in dict.fromkeys(table.cells(key))
-        if cell is not None
-    ]
+def _heading_settings(table: Table) -> list[dict[str, Cell]]:
+    """What the vol column's heading says, as `Normal vol (bp)` does."""
+    found: list[dict[str, Cell]] = []
     words, unit = table.headings.get("vol") or table.headings.get("bid") or ("", None)
+    # A cell formatted as a percentage holds a decimal, so `%` over small vols says nothing.
+    if unit == "percent" and "vol" in table.columns:
+        sizes = [cell for cell in table.cells("vol") if isinstance(cell, float)]
+        unit = (
+            None if not sizes or max(sizes) < (0.04 if "normal" in words.split() else 3) else unit
+        )
     if unit in POWERS:
         found.append({"unit": unit})
     if match := re.match(r"(log ?normal|black)|normal|nvol|bachelier|bp", words):
@@ -263,11 +264,11 @@ def _merged(blocks: list[Block]) -> tuple[Floats, Floats, Floats]:
         for index in np.flatnonzero(vol <= 0)[:1]:
             raise fault(index, "takes the vol to zero or below when added to ATM: mend it")
     wings = np.flatnonzero(~centre & ~np.isnan(base))
-    if len(wings) and _far_below(vol[wings], base[wings]):
+    if len(wings) and np.median(vol[wings] / base[wings]) < FAR_BELOW:
         block, place = source(wings[0])
         if "spreads" not in block.settings:
             raise spreads_suspected(block, place)
-    levels = [float(np.median(vol[owner == index])) for index in range(min(len(blocks), 200))]
+    levels = [float(np.median(part)) for part in np.split(vol, np.flatnonzero(np.diff(owner)) + 1)]
     if max(levels) > OUTLIER * min(levels):
         odd = int(np.abs(np.log(levels) - np.log(levels[0])).argmax())
         raise blocks[odd].fault(

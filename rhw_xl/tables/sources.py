@@ -1,9 +1,11 @@
 """A range, a file or a DataFrame, as the tables that it holds."""
 
+import contextlib
 import datetime as dt
+import gc
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
 
@@ -25,7 +27,11 @@ _CLEAN = {float, str, type(None)}
 
 
 def read_tables(
-    name: str, source: Cells, layout: Layout, options: Mapping[str, Cell] | None = None
+    name: str,
+    source: Cells,
+    layout: Layout,
+    options: Mapping[str, Cell] | None = None,
+    sheet_option: str = "sheet",
 ) -> list[Table]:
     """The blocks of data in `source`, top to bottom. Of `options`, `SOURCE_OPTIONS` count.
 
@@ -35,7 +41,7 @@ def read_tables(
     if not isinstance(source, os.PathLike):
         return _tables(name, rows_of(source), layout, options)
     path = Path(source)
-    sheets = read_sheets(path, options.get("sheet"))
+    sheets = read_sheets(path, options.get(sheet_option))
     found: dict[str, list[Table] | InputError] = {}
     for title, rows in sheets.items():
         try:
@@ -46,11 +52,23 @@ def read_tables(
         except InputError as error:
             found[title] = error
     if len(found) != 1:
-        raise several_sheets(path, found or sheets)
+        raise several_sheets(path, found or sheets, sheet_option)
     (result,) = found.values()
     if isinstance(result, InputError):
         raise result
     return result
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Hold off Python's cycle collector, whose passes over a list a row outgrow the reading."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def table_options(options: Cells, valid: tuple[str, ...]) -> dict[str, Cell]:
@@ -58,7 +76,7 @@ def table_options(options: Cells, valid: tuple[str, ...]) -> dict[str, Cell]:
     given = {setting_key(key): value for key, value in read_options(options).items()}
     check_keys("options", given, valid)
     return {
-        key: value if key in SOURCE_OPTIONS else clean_cell(value, given)
+        key: value if key in SPELLING_OPTIONS or key.endswith("sheet") else clean_cell(value, given)
         for key, value in given.items()
     }
 
@@ -105,7 +123,7 @@ def _tables(name: str, rows: Rows, layout: Layout, options: Mapping[str, Cell]) 
         rows = [row if row.count(None) + row.count("") < len(row) else [] for row in rows]
         filled = len(rows) - rows.count([])
         if filled > layout.limit + 1000:  # with room for titles: the exact count comes later
-            check_limit(filled, layout.limit, f"rows of {name}", "give a smaller table")
+            check_limit(filled, layout.limit, f"rows of {name}", layout.past_limit)
     check_limit(sum(map(len, rows)), MAX_TABLE_CELLS, f"cells in {name}", "select only the table")
     if not _CLEAN.issuperset({type(cell) for row in rows for cell in row}):
         rows = [[cell if type(cell) in _CLEAN else _plain(cell) for cell in row] for row in rows]
@@ -127,6 +145,8 @@ def _plain(cell: Cell) -> Cell:
             return math.nan
     if isinstance(cell, dt.date) and cell == cell:  # pandas' missing date is unequal to itself
         return dt.date(cell.year, cell.month, cell.day)
+    if isinstance(cell, list | tuple) and all(isinstance(day, dt.date | str) for day in cell):
+        return " ".join(str(day)[:10] for day in cell)  # holidays, as an option given in Python
     if cell is None or isinstance(cell, str):
         return cell if cell is None else str(cell)
     return shown(cell)

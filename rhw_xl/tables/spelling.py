@@ -77,10 +77,11 @@ def respell(rows: Rows, options: Mapping[str, Cell], *, thousands: bool = True) 
     for text, readings in doubts.items():
         style = order
         if "point" in readings:
+            has_point = "." in unicodedata.normalize("NFKC", text)
             if "decimal" in options or thousands:
-                style = mark or ("point" if "." in text and "comma" not in seen else "")
+                style = mark or ("point" if has_point and "comma" not in seen else "")
             else:
-                style = "point" if "." in text else "comma"
+                style = "point" if has_point else "comma"
         if style:
             values[text] = readings[style]
     return [[values[cell] if type(cell) is str else cell for cell in row] for row in rows]

@@ -47,6 +47,7 @@ class Layout:
     required: Sequence[Sequence[str]]
     example: str
     limit: int  # of data rows
+    past_limit: str = "give a smaller table"
     settings: Mapping[str, str] = field(default_factory=dict)
     across: Callable[[Cell], bool] | None = None
     thousands: bool = True  # whether a cell could be as large as 1,234
@@ -104,13 +105,15 @@ class Table:
         """
         cells = self.cells(column)
         values: dict[Cell, T] = {} if default is _REQUIRED else {None: default}
-        for row, cell in enumerate(cells):
+        for cell in dict.fromkeys(cells):
             if cell not in values:
                 try:
                     values[cell] = parse_cell("", cell, parse)
+                    continue
                 except RhwError:  # naming a cell is slow, so it waits for a failure
-                    values[cell] = parse_cell(self.where(row, column), cell, parse)
-        return [values[cell] for cell in cells]
+                    name = self.where(cells.index(cell), column)
+                values[cell] = parse_cell(name, cell, parse)
+        return list(map(values.__getitem__, cells))
 
 
 def parse_cell(name: str, cell: Cell, parse: Callable[[str, Cell], T]) -> T:
@@ -134,6 +137,14 @@ def plainly(cell: Cell) -> str:
 def heading(cell: Cell) -> Heading:
     """`Zero_Rate (%)` as `zero rate` and `percent`."""
     return _heading(cell) if isinstance(cell, str) and len(cell) < 80 else Heading("", None)
+
+
+def look_up(cell: Cell, names: Mapping[str, str]) -> tuple[str | None, Heading]:
+    """The name that a cell spells, and its heading. A name may itself end as a unit does."""
+    found = heading(cell)
+    if found.unit and (name := names.get(re.sub(r"[\W_]", "", cell.casefold()))):
+        return name, found
+    return names.get(found.words.replace(" ", "")), found
 
 
 def setting_key(text: str) -> str:
@@ -171,7 +182,8 @@ def same_setting(first: Cell, second: Cell) -> bool:
 def is_figure(cell: Cell) -> bool:
     """Whether a cell is a number or date, or text that starts as one does."""
     if isinstance(cell, str):
-        return bool(re.match(r"[+-]?\.?[0-9]", cell)) and cell.count(" ") < 5
+        is_prose = cell.count(" ") > 4 or re.match(r"[0-9]{1,2}[).] +[^\W\d]", cell)  # `1) Mids`
+        return bool(re.match(r"[+-]?\.?[0-9]", cell)) and not is_prose
     return isinstance(cell, float | dt.date)
 
 

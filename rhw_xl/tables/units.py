@@ -6,7 +6,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from rhw_xl.errors import InputError
+import numpy as np
+
+from rhw_xl.arrays import Floats
+from rhw_xl.errors import InputError, shown
 from rhw_xl.keywords import keyword, number
 from rhw_xl.tables.cells import Cell
 from rhw_xl.tables.table import Table
@@ -63,18 +66,34 @@ def scaled(value: float, unit: str) -> float:
     return value if unit == "decimal" else float(exact(value).scaleb(POWERS[unit]))
 
 
+def scaled_all(values: Floats, unit: str) -> Floats:
+    """`scaled` for an array."""
+    # A whole number over a power of ten is rounded once, just as the decimal text would be.
+    with np.errstate(over="ignore"):
+        whole = np.rint(values * 1e10)
+    result: Floats = whole / 10.0 ** (10 - POWERS[unit])
+    longer = (whole / 1e10 != values) | (np.abs(whole) >= 1e15)
+    result[longer] = [scaled(value, unit) for value in values[longer].tolist()]
+    return result
+
+
 def read_mids(table: Table, read: Callable[[str, Cell], Figure] = read_figure) -> list[Figure]:
     """Halfway between the bid and ask columns. A row with neither has no figure."""
     bids, asks = (table.read(side, read, NO_FIGURE) for side in ("bid", "ask"))
-    typical = statistics.median([abs(ask.value) for ask in asks if ask is not NO_FIGURE] or [0])
+    pairs = [(b.value, a.value) for b, a in zip(bids, asks, strict=True) if NO_FIGURE not in (b, a)]
+    level = statistics.median([max(abs(bid), abs(ask)) for bid, ask in pairs] or [0])
+    gap = statistics.median([abs(ask - bid) for bid, ask in pairs]) if len(pairs) > 2 else 0
     mids = []
     for row, (bid, ask) in enumerate(zip(bids, asks, strict=True)):
-        # Feeds write 0 for a side that is absent. A true 0 is never far from the other side.
-        far = abs(bid.value - ask.value) > 0.5 * typical
-        if (bid is NO_FIGURE) != (ask is NO_FIGURE) or (far and 0 in (bid.value, ask.value)):
+        if (bid is NO_FIGURE) != (ask is NO_FIGURE):
             raise InputError(f"{table.where(row)} has only one of bid and ask: give both")
-        if bid.bare != ask.bare:
-            raise InputError(f"{table.where(row)} has bid and ask in different units: use one")
+        # A slip on one side, or a feed's 0 for an absent one, would be halved in the mid.
+        far = abs(bid.value - ask.value) > level / 2 + 5 * gap
+        if bid.bare != ask.bare or far:
+            raise InputError(
+                f"{table.where(row)} has bid {shown(bid.value)} and ask {shown(ask.value)}, which "
+                "are too far apart or in different units: mend one, or give a mid column"
+            )
         mid = float((exact(bid.value) + exact(ask.value)) / 2)
         mids.append(NO_FIGURE if bid is NO_FIGURE else Figure(mid, bid.bare))
     return mids

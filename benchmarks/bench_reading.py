@@ -1,0 +1,77 @@
+"""Reading is linear in the number of quotes, and a curve that many formulas share is built once."""
+
+import copy
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import xlsxwriter
+
+from benchmarks.timing import best_time, report
+from rhw_xl.tables.cells import Rows
+from rhw_xl.tables.curves import read_curve
+from rhw_xl.tables.files import write_csv
+from rhw_xl.tables.quotes import read_quotes
+
+OFFSETS = [float(offset) for offset in range(-250, 250, 25)]
+
+
+def grid(quotes: int) -> Rows:
+    """Invented vols in bp, nearly all distinct, so that none is converted only once for many."""
+    rows: Rows = [["expiry", "tenor", *OFFSETS]]
+    for smile in range(quotes // len(OFFSETS)):
+        vols = [round(80 + smile / 997 + offset**2 / 3001, 5) for offset in OFFSETS]
+        rows.append([f"{1 + smile // 30}M", f"{1 + smile % 30}Y", *vols])
+    return rows
+
+
+def long_table(quotes: int) -> Rows:
+    rows = [
+        [*row[:2], *pair] for row in grid(quotes)[1:] for pair in zip(OFFSETS, row[2:], strict=True)
+    ]
+    return [["expiry", "tenor", "strike_offset_bp", "vol"], *rows]
+
+
+def sources(quotes: int, folder: Path) -> dict[str, object]:
+    csv, xlsx = folder / f"{quotes}.csv", folder / f"{quotes}.xlsx"
+    rows, wide = long_table(quotes), grid(quotes)
+    write_csv(csv, rows, overwrite=False)
+    with xlsxwriter.Workbook(xlsx) as book:
+        sheet = book.add_worksheet()
+        for place, row in enumerate(wide):
+            sheet.write_row(place, 0, row)
+    return {"long range": rows, "grid range": wide, "long CSV": csv, "grid xlsx": xlsx}
+
+
+def scaling() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = (sources(quotes, Path(folder)) for quotes in (20_000, 200_000))
+        for kind in small:
+            reads = [partial(read_quotes, s[kind], None, "quoting=normal") for s in (small, large)]
+            # In turn, so that a slow spell of the machine falls on both sizes.
+            rounds = [[best_time(read, 1) for read in reads] for _ in range(5)]
+            few, many = map(min, zip(*rounds, strict=True))
+            detail = f"{many:.2f} s for 200,000, {few:.3f} s for 20,000"
+            report(f"ten times the quotes, {kind}", many / few, detail, at_most=12)
+
+
+def caching() -> None:
+    def table(level: float) -> Rows:
+        quotes = [[f"{years}Y", level + years * 1e-4] for years in range(1, 33)]
+        return [["valuation", "2026-06-15"], ["convention", "USD-SOFR"], ["tenor", "par"], *quotes]
+
+    fresh = (table(0.03 + step * 1e-6) for step in range(100))
+    first = best_time(lambda: read_curve(next(fresh)), 20)
+    copies = [copy.deepcopy(table(0.03)) for _ in range(1000)]
+    again = best_time(lambda: [read_curve(rows) for rows in copies]) / len(copies)
+    detail = f"{first * 1e3:.2f} ms to read and bootstrap 32 pillars, then {again * 1e6:.1f} us"
+    report("a par curve's first read over each later one", first / again, detail, at_least=50)
+
+
+def main() -> None:
+    scaling()
+    caching()
+
+
+if __name__ == "__main__":
+    main()
