@@ -8,8 +8,9 @@ import numpy as np
 
 from rhw_xl.arrays import Bools, Floats, Ints
 from rhw_xl.errors import MissingDataError, NoSolutionError, shown
+from rhw_xl.model.factors import duration
 from rhw_xl.model.mixture import Form
-from rhw_xl.model.swamping import CUBE_SHARE, top_share
+from rhw_xl.model.swamping import CUBE_SHARE, skew_room
 from rhw_xl.outcome import Failures
 
 
@@ -76,7 +77,9 @@ class Cube:
                 missing.sum(axis=0) > 0, lambda i: _unfitted(self.unfitted[int(source[i])])
             )
         if self.form.skewed:
-            swamped = top_share(self.form, values, expiry, tenor) > np.log(CUBE_SHARE)
+            eta, log_sd, reversion, skew, wing = values
+            spread = eta * np.sqrt(duration(2 * reversion, expiry)) * duration(reversion, tenor)
+            swamped = -skew > skew_room(CUBE_SHARE, self.form.eta.nodes, log_sd, wing, spread)
             failures.flag(swamped, lambda i: _swamped(expiry[i], tenor[i]))
         return values
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rhw_xl.arrays import BP, Floats
+from rhw_xl.calibration.families import bounds
 from rhw_xl.calibration.fit import Calibration
 from rhw_xl.calibration.smiles import Smiles, offset_label
 from rhw_xl.keywords import listed
@@ -15,7 +16,7 @@ Finding = tuple[int, str]  # a smile, and something to say of it
 
 _AT_THE_MONEY = 0.5 * BP
 _SLOPE_ROUNDING = 1e-9
-_OUTLIER_BP = 2.0  # and at least 2% of the vol
+_OUTLIER_BP = 2.0
 _OUTLIER_SCATTERS = 8.0
 
 
@@ -78,7 +79,9 @@ def _outliers(fit: Calibration) -> Iterator[Finding]:
         )
         row, worst = np.arange(len(group)), np.argmax(np.abs(miss) / scatter, axis=1)
         size, quote = -miss[row, worst], quotes[row, worst]
-        least = np.maximum(_OUTLIER_BP, 0.02 * smiles.vol[quote] / BP)
+        # The others only extrapolate to an end of the smile, so that must be much further off.
+        share = np.where((worst == 0) | (worst == count - 1), 0.3, 0.02)
+        least = np.maximum(_OUTLIER_BP, share * smiles.vol[quote] / BP)
         for k in np.flatnonzero(
             np.abs(size) > np.maximum(least, _OUTLIER_SCATTERS * scatter[row, worst])
         ):
@@ -123,7 +126,7 @@ def _anchors(fit: Calibration) -> Iterator[Finding]:
 
 def _parameters(fit: Calibration) -> Iterator[Finding]:
     problems, free = fit.problems, fit.family.free
-    lower, upper = fit.family.bounds
+    lower, upper = bounds(free)
     counts = np.bincount(problems.owner, fit.smiles.counts).astype(int)
     levels = fit.family.free_levels
     borrowed = np.isin(np.arange(len(fit.x)), fit.borrowers)
@@ -131,9 +134,6 @@ def _parameters(fit: Calibration) -> Iterator[Finding]:
     # A shape that was borrowed, or left flat for want of quotes, was never pushed to a bound.
     pushed = (counts > levels)[:, None] | (np.arange(len(free)) < levels)
     bounded = ((fit.x <= lower) | (fit.x >= upper)) & pushed
-    swamped = np.zeros(len(fit.x), dtype=bool)
-    if fit.family.form.skewed:
-        swamped[fit.solved] = problems.barrier(fit.x[fit.solved], fit.solved)[0] > 0
     step = np.cumsum(fit.smiles.failures.ok) - 1
     for smile, problem in enumerate(problems.owner.tolist()):
         if short[problem]:
@@ -142,7 +142,5 @@ def _parameters(fit: Calibration) -> Iterator[Finding]:
             if levels < 2 or column >= levels or column == step[smile]:
                 end = "lower" if fit.x[problem, column] <= lower[column] else "upper"
                 yield smile, f"{free[column].name} at its {end} bound"
-        if swamped[problem]:
-            yield smile, "skew at its lower bound for this wing"
-        elif not fit.converged[problem]:
+        if not fit.converged[problem]:
             yield smile, "no convergence"

@@ -13,6 +13,7 @@ from rhw_xl.model.factors import exprel
 from rhw_xl.model.mixture import STEPS, Form, Parameter
 from rhw_xl.model.model import DEFAULT_NODES, DEFAULT_WING, SKEW_NODES
 from rhw_xl.model.randomizers import ARGUMENTS
+from rhw_xl.model.swamping import FIT_SHARE, skew_room
 from rhw_xl.model.text import parse_nodes
 
 FAMILIES = ("skew", "hw", "lambda", "eta", "both", "term")
@@ -55,6 +56,12 @@ class Knob:
         return np.exp(variable) if self.scale == "log" else np.sqrt(variable)
 
 
+def bounds(knobs: tuple[Knob, ...]) -> tuple[Floats, Floats]:
+    """The least and the greatest of each knob's variable."""
+    lower = np.array([knob.variable(knob.lower) for knob in knobs])
+    return lower, np.array([knob.variable(knob.upper) for knob in knobs])
+
+
 _ETA = Knob("eta", 0.01, 1e-6, 0.5, 1.0, "log")
 _LAMBDA = Knob("lambda", 0.03, -2.0, 5.0, 1.0, fixed=0.03, timed=True)
 _LAMBDA_MEAN = replace(_LAMBDA, fixed=0.1)
@@ -63,7 +70,7 @@ _ETA_SD = Knob("eta_sd", 0.2, 1e-3, 1.0, 0.2, "square", unit="eta")
 _LOG_SD = Knob("log_sd", 0.3, 1e-3, 1.5, 0.25)
 _RHO = Knob("rho", 0.0, -0.99, 0.99, 0.5, pull=_PULL)
 _SKEW = Knob("skew", 0.05, -2.0, 2.0, 0.25)
-_WING = Knob("wing", DEFAULT_WING, 0.0, 4.0, 1.0, fixed=DEFAULT_WING, pull=_PULL)
+_WING = Knob("wing", DEFAULT_WING, 0.0, 5.0, 1.0, fixed=DEFAULT_WING, pull=_PULL)
 
 _Named = Mapping[str, Numbers]
 
@@ -86,14 +93,12 @@ class Family:
     def free_levels(self) -> int:
         return self.levels if self.knobs[0].fixed is None else 0
 
-    @property
-    def bounds(self) -> tuple[Floats, Floats]:
-        """The least and greatest of each of the solver's variables."""
-        table = np.array([knob.variable(np.array([knob.lower, knob.upper])) for knob in self.free])
-        return table.reshape(-1, 2)[:, 0], table.reshape(-1, 2)[:, 1]
+    def parameters(self, x: Numbers, spread: Floats) -> dict[str, Numbers]:
+        """Every knob's value, from the solver's variables `x[case, free knob]`.
 
-    def parameters(self, x: Numbers) -> dict[str, Numbers]:
-        """Every knob's value, from the solver's variables `x[case, free knob]`."""
+        `spread` is each case's last bond vol, as its quotes imply. It limits a negative skew, and
+        that variable is scaled so that this curved limit is an ordinary bound.
+        """
         named: dict[str, Numbers] = {}
         columns = iter(x.T)
         for knob in self.knobs:
@@ -101,11 +106,15 @@ class Family:
                 named[knob.name] = np.full(len(x), knob.fixed, x.dtype)
             else:
                 named[knob.name] = knob.value(next(columns)) * named.get(knob.unit or "", 1.0)
+        if _SKEW in self.knobs:
+            skew, shape = named["skew"], (named["log_sd"], named["wing"])
+            room = skew_room(FIT_SHARE, self.form.eta.nodes, *shape, spread) / -_SKEW.lower
+            named["skew"] = np.where((skew.real < 0) & (room.real < 1), skew * room, skew)
         return named
 
-    def values(self, x: Numbers) -> Numbers:
+    def values(self, x: Numbers, spread: Floats) -> Numbers:
         """The form's values, [parameter, case]."""
-        named = self.parameters(x)
+        named = self.parameters(x, spread)
         steps = [named[knob.name] for knob in self.knobs[: len(self.form.step_ends)]]
         return np.array([*steps, *self.build(named)])
 

@@ -1,5 +1,6 @@
 """Fitting a family to every smile of a cube."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from rhw_xl.arrays import Bools, Floats, Ints
 from rhw_xl.calibration.cube import Neighbours, neighbours
-from rhw_xl.calibration.families import Family
+from rhw_xl.calibration.families import Family, Knob, bounds
 from rhw_xl.calibration.problem import Misfit, Problems
 from rhw_xl.calibration.settings import Settings
 from rhw_xl.calibration.smiles import Smiles, gather
@@ -61,7 +62,7 @@ class Calibration:
     @cached_property
     def values(self) -> Floats:
         """The form's values, [parameter, smile]."""
-        return self.family.values(self.x)[:, self.problems.owner]
+        return self.family.values(self.x, self.problems.spread)[:, self.problems.owner]
 
     def model(self, smile: int) -> Model:
         return model_from(self.family.form, self.values[:, smile])
@@ -74,10 +75,8 @@ def calibrate(curve: Curve, quotes: Quotes, settings: Settings) -> Calibration:
     _check_any_left(smiles)
     problems = _problems(smiles, settings.family)
     family, live = problems.family, np.unique(problems.owner[smiles.failures.ok])
-    middle = problems.anchors[:, problems.anchors.shape[1] // 2]
-    typical = smiles.smile[middle]
-    x, stride = family.start(smiles.vol[middle], smiles.time[typical], smiles.years[typical])
-    model_from(family.form, family.values(x[live[:1]])[:, 0])  # refuses a bad fixed value
+    x, stride = family.start(*problems.typical)
+    model_from(family.form, problems.values(x[live], live)[:, 0])  # refuses a bad fixed value
 
     counts = np.bincount(problems.owner, smiles.counts)
     lone = (counts[live] <= family.free_levels) & (x.shape[1] > family.free_levels)
@@ -126,13 +125,28 @@ def _fit(problems: Problems, which: Ints, start: Floats, stride: Floats) -> Solu
     def evaluate(x: Floats, live: Ints) -> Quadratic:
         return problems.misfit(x, which[live]).quadratic(len(x))
 
-    return minimise(evaluate, start, *problems.family.bounds, stride)
+    return _in_stages(evaluate, problems.family.free, start, stride)
+
+
+def _in_stages(
+    evaluate: Callable[[Floats, Ints], Quadratic],
+    knobs: tuple[Knob, ...],
+    start: Floats,
+    stride: Floats,
+) -> Solution:
+    """Minimise with any barely determined knob held, and only then with it free."""
+    lower, upper = bounds(knobs)
+    if (weak := np.array([knob.pull > 0 for knob in knobs])).any():
+        first = [knob.start for knob in knobs]
+        held = np.where(weak, first, lower), np.where(weak, first, upper)
+        start = minimise(evaluate, start, *held, stride).x
+    return minimise(evaluate, start, lower, upper, stride)
 
 
 def _fit_exact(problems: Problems, which: Ints, start: Floats, stride: Floats) -> Solution:
     """Fit the shape alone, with the etas solved for at each trial so as to match their anchors."""
     count = problems.family.free_levels
-    lower, upper = problems.family.bounds
+    lower, upper = bounds(problems.family.free)
     latest, matched = problems.levelled(start, which)
     # A wide smile can put an ATM quote out of reach, so a start that does is narrowed.
     for _ in range(4):
@@ -157,7 +171,8 @@ def _fit_exact(problems: Problems, which: Ints, start: Floats, stride: Floats) -
         latest[live[allowed]], follow[live[allowed]] = x[allowed], slope[allowed]
         return Quadratic(np.where(allowed, cost, np.inf), gradient, normal)
 
-    best = minimise(evaluate, latest[:, count:], lower[count:], upper[count:], stride[:, count:])
+    shape = problems.family.free[count:]
+    best = _in_stages(evaluate, shape, latest[:, count:], stride[:, count:])
     x = problems.levelled(guess(best.x, np.arange(len(start))), which)[0]
     return Solution(x, best.cost, best.converged)
 

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rhw_xl.arrays import BP, NUDGE, Bools, Floats, Ints
-from rhw_xl.calibration.families import Family
+from rhw_xl.arrays import BP, Bools, Floats, Ints, Numbers
+from rhw_xl.calibration.families import Family, bounds
 from rhw_xl.calibration.smiles import Smiles, model_vols
 from rhw_xl.calibration.solver import Quadratic
 from rhw_xl.model.mixture import nudged
-from rhw_xl.model.swamping import FIT_SHARE, top_share
 
 EXACT = 1e-6  # bp within which a quote counts as matched
 
@@ -59,6 +58,23 @@ class Problems:
         weight = weight / weight.max(initial=0.0)
         return np.asarray(weight * np.bincount(owner)[owner] / np.bincount(owner, weight)[owner])
 
+    @cached_property
+    def typical(self) -> tuple[Floats, Floats, Floats]:
+        """The ATM vol, expiry and tenor of each problem: those of its middle smile, if a strip."""
+        quote = self.anchors[:, self.anchors.shape[1] // 2]
+        smile = self.smiles.smile[quote]
+        return self.smiles.vol[quote], self.smiles.time[smile], self.smiles.years[smile]
+
+    @cached_property
+    def spread(self) -> Floats:
+        """The vol of each problem's last bond, roughly."""
+        vol, expiry, tenor = self.typical
+        return np.asarray(vol * np.sqrt(expiry) * tenor)
+
+    def values(self, x: Numbers, problems: Ints) -> Numbers:
+        """The form's values, [parameter, problem]."""
+        return self.family.values(x, self.spread[problems])
+
     def misfit(self, x: Floats, problems: Ints) -> Misfit:
         """Every row of these problems."""
         place = self._places(problems)[self.owner[self.smiles.smile]]
@@ -70,24 +86,7 @@ class Problems:
             if knob.pull:
                 slope = np.broadcast_to(knob.pull * (np.arange(x.shape[1]) == column), x.shape)
                 parts.append((*each, knob.pull * (x[:, column] - knob.start), slope))
-        if self.family.form.skewed:
-            parts.append((*each, *self.barrier(x, problems)))
         return Misfit(quotes, *(np.concatenate(part) for part in zip(*parts, strict=True)))
-
-    def barrier(self, x: Floats, problems: Ints) -> tuple[Floats, Floats]:
-        """A misfit that grows once the top node of a negative skew has too large a share."""
-        form, time, years = (
-            self.family.form,
-            self.smiles.time[problems],
-            self.smiles.years[problems],
-        )
-        excess = top_share(form, self.family.values(x), time, years) - np.log(FIT_SHARE)
-        over, slope = excess > 0, np.zeros(x.shape)
-        for column in range(x.shape[1]) if over.any() else ():
-            values = self.family.values(nudged(x[over].T, column).T)
-            slope[over, column] = top_share(form, values, time[over], years[over]).imag / NUDGE
-        excess = np.maximum(excess, 0.0)
-        return excess**2, 2 * excess[:, None] * slope
 
     def levelled(self, x: Floats, problems: Ints) -> tuple[Floats, Bools]:
         """`x` with each eta set to match its anchor, and where [problem, level] one can.
@@ -96,7 +95,7 @@ class Problems:
         on variances.
         """
         x, matched = x.copy(), np.zeros((len(x), self.family.free_levels), dtype=bool)
-        lower, upper = self.family.bounds
+        lower, upper = bounds(self.family.free)
         for level in range(matched.shape[1]):
             live = np.arange(len(x))
             for _ in range(40):
@@ -140,7 +139,7 @@ class Problems:
         self, x: Floats, problems: Ints, quotes: Ints, columns: range | tuple[int, ...]
     ) -> tuple[Floats, Floats]:
         case = self._places(problems)[self.owner]
-        nudges = [self.family.values(nudged(x.T, column).T)[:, case] for column in columns]
-        values = self.family.values(x)[:, case]
+        nudges = [self.values(nudged(x.T, column).T, problems)[:, case] for column in columns]
+        values = self.values(x, problems)[:, case]
         vol, slope = model_vols(self.smiles, quotes, self.family.form, values, nudges)
         return (vol - self.smiles.vol[quotes]) / BP, slope / BP

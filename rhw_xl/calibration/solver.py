@@ -1,4 +1,4 @@
-"""Bounded least squares for many small problems at once (Levenberg-Marquardt)."""
+"""Bounded least squares for many small problems at once, by Gauss-Newton in a trust region."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from rhw_xl.arrays import Bools, Floats, Ints
 MAX_STEPS = 200
 _TOLERANCE = 1e-12  # of the cost
 _NEGLIGIBLE = 1e-16  # a cost, in bp squared
-_STALLED = 1e10
+_WIDEST, _NARROWEST = 4.0, 1e-9  # trust regions, in strides
 
 
 class Quadratic(NamedTuple):
@@ -23,6 +23,18 @@ class Quadratic(NamedTuple):
     cost: Floats
     gradient: Floats
     normal: Floats
+
+    def take(self, index: Ints | Bools) -> "Quadratic":
+        return Quadratic(*(part[index] for part in self))
+
+    def put(self, index: Ints, other: "Quadratic") -> None:
+        for mine, theirs in zip(self, other, strict=True):
+            mine[index] = theirs
+
+    def gain(self, step: Floats) -> Floats:
+        """The fall in cost that this predicts."""
+        curved = np.einsum("pkl,pl->pk", self.normal, step)
+        return np.asarray(-np.sum(step * (2 * self.gradient + curved), axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,70 +53,78 @@ def minimise(
     upper: Floats,
     stride: Floats,
 ) -> Solution:
-    """Minimise every problem from `start[problem, k]`, with no step longer than `stride`.
+    """Minimise every problem from `start[problem, k]`. `stride` is a fair step in each variable.
 
-    `evaluate(x, problems)` is called once a step, for the problems still running. One stops when a
-    full Gauss-Newton step would gain under 1e-12 of its cost, or when no step gains anything.
-    No problem's path depends on another's.
+    `evaluate(x, problems)` is called once a round, for the problems still running. One stops when
+    a step could gain under 1e-12 of its cost. No problem's path depends on another's.
+
+    Smiles have narrow curved valleys, which a straight step climbs out of. So a step that fails
+    gets one short step back down before it is judged.
     """
-    x = np.clip(start, lower, upper)
-    stride = np.broadcast_to(stride, x.shape)
-    cost, gradient, normal = evaluate(x, np.arange(len(x)))
-    damping, growth = np.full(len(x), 1e-4), np.full(len(x), 2.0)
-    converged = np.isfinite(cost) & (x.shape[1] == 0)
-    live = np.flatnonzero(np.isfinite(cost) & ~converged)
+    best = np.clip(start, lower, upper)
+    at_best = evaluate(best, np.arange(len(best)))
+    x, here = best.copy(), at_best.take(np.arange(len(best)))
+    radius, astray = np.ones(len(x)), np.zeros(len(x), dtype=bool)
+    converged = np.isfinite(here.cost) & (x.shape[1] == 0)
+    live = np.flatnonzero(np.isfinite(here.cost) & ~converged)
     for _ in range(MAX_STEPS):
-        here = Quadratic(cost[live], gradient[live], normal[live])
-        held = ((x[live] <= lower) & (here.gradient > 0)) | (
-            (x[live] >= upper) & (here.gradient < 0)
-        )
-        possible = _gain(here, _step(here, held, np.full(len(live), 1e-12)))
-        stalled = damping[live] > _STALLED
-        converged[live] = possible <= np.where(stalled, 1e6, 1) * (
-            _TOLERANCE * here.cost + _NEGLIGIBLE
-        )
-        running = ~(converged[live] | stalled)
-        if not running.any():
+        if len(live):
+            near = at_best.take(live)
+            full = _step(near, best[live], lower, upper, stride[live], np.ones(len(live)))
+            stalled = radius[live] < _NARROWEST  # by rounding, or at a kink
+            enough = np.where(stalled, 1e6, 1) * (_TOLERANCE * near.cost + _NEGLIGIBLE)
+            converged[live] = near.gain(full) <= enough
+            live = live[~(converged[live] | stalled)]
+        if not len(live):
             break
-        live, held, here = live[running], held[running], Quadratic(*(a[running] for a in here))
-        step = _step(here, held, damping[live])
-        # A variable at its bound that the others would drag through it stays there.
-        dragged = ((x[live] <= lower) & (step < 0)) | ((x[live] >= upper) & (step > 0))
-        if dragged.any():
-            step = _step(here, held | dragged, damping[live])
-        trial = _within(x[live], step, lower, upper, stride[live])
+        near, back = here.take(live), astray[live]
+        reach = radius[live] * np.where(back, 0.5, 1.0)
+        trial = _within(x[live], _step(near, x[live], lower, upper, stride[live], reach), lower, upper)
         there = evaluate(trial, live)
-        ratio = (here.cost - there.cost) / np.maximum(_gain(here, trial - x[live]), 1e-300)
-        better = there.cost < here.cost
-        easing = np.maximum(0.1, 1 - (2 * np.clip(ratio, 0, 1) - 1) ** 3)
-        damping[live] = np.maximum(damping[live] * np.where(better, easing, growth[live]), 1e-12)
-        growth[live] = np.where(better, 2.0, 2 * growth[live])
-        moved = live[better]
-        x[moved] = trial[better]
-        cost[moved], gradient[moved], normal[moved] = (a[better] for a in there)
-    return Solution(x, cost, converged)
+        length = np.linalg.norm((trial - x[live]) / stride[live], axis=1)
+        ratio = (near.cost - there.cost) / np.maximum(near.gain(trial - x[live]), 1e-300)
+        better = there.cost < at_best.cost[live]
+        wider = np.maximum(radius[live], np.minimum(2 * length, _WIDEST))
+        stepped = np.select([~better, ratio < 0.25, ratio > 0.75], [length, length / 2, wider], radius[live])
+        astray[live] = ~better & ~back & np.isfinite(there.cost) & (length > 0.01)
+        radius[live] = np.where(back, radius[live], stepped) / np.where(better | astray[live], 1, 4)
+        best[live[better]] = trial[better]
+        at_best.put(live[better], there.take(better))
+        x[live] = np.where(astray[live, None], trial, best[live])
+        here.put(live, at_best.take(live))
+        here.put(live[astray[live]], there.take(astray[live]))
+    return Solution(best, at_best.cost, converged)
 
 
-def _step(at: Quadratic, held: Bools, damping: Floats) -> Floats:
-    """The damped Gauss-Newton step in the variables that are not held."""
-    diagonal = np.einsum("pkk->pk", at.normal)
-    scale = np.where(held | (diagonal < 1e-200), 0.0, 1 / np.sqrt(np.maximum(diagonal, 1e-200)))
-    system = at.normal * scale[:, :, None] * scale[:, None, :]
-    system += np.eye(scale.shape[1]) * damping[:, None, None]
-    return np.asarray(-scale * np.linalg.solve(system, (scale * at.gradient)[..., None])[..., 0])
+def _step(
+    at: Quadratic, x: Floats, lower: Floats, upper: Floats, stride: Floats, radius: Floats
+) -> Floats:
+    """The best step within `radius` strides that takes no variable out through a bound it is at."""
+    low, high = x <= lower, x >= upper
+    held = (low & (at.gradient > 0)) | (high & (at.gradient < 0))
+    while True:
+        step = _free_step(at, np.where(held, 0.0, stride), radius)
+        if not (dragged := (low & (step < 0)) | (high & (step > 0))).any():
+            return step
+        held |= dragged
 
 
-def _gain(at: Quadratic, step: Floats) -> Floats:
-    """The fall in cost that the quadratic predicts."""
-    curved = np.einsum("pkl,pl->pk", at.normal, step)
-    return np.asarray(-np.sum(step * (2 * at.gradient + curved), axis=1))
+def _free_step(at: Quadratic, scale: Floats, radius: Floats) -> Floats:
+    curvature, axes = np.linalg.eigh(at.normal * scale[:, :, None] * scale[:, None, :])
+    slope = np.einsum("pkl,pk->pl", axes, scale * at.gradient)
+    curvature = np.maximum(curvature, 1e-14 * curvature[:, -1:] + 1e-30)
+    # Newton's method on 1 / length finds the damping that brings the step to the radius.
+    for _ in range(6):
+        move = slope / curvature
+        length = np.linalg.norm(move, axis=1) + 1e-100
+        extra = (length / radius - 1) * length**2 / (np.sum(move**2 / curvature, axis=1) + 1e-300)
+        curvature = curvature + np.maximum(extra, 0.0)[:, None]
+    return np.asarray(-scale * np.einsum("pkl,pl->pk", axes, slope / curvature))
 
 
-def _within(x: Floats, step: Floats, lower: Floats, upper: Floats, stride: Floats) -> Floats:
-    """The step, shortened as a whole to the stride or to the first bound that it meets."""
+def _within(x: Floats, step: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The step, shortened as a whole to the first bound that it meets."""
     bound = np.where(step > 0, upper, lower)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        room = np.where(step != 0, (bound - x) / step, np.inf)
-        length = np.minimum(np.where(room > 0, room, np.inf), stride / np.abs(step))
-    share = np.minimum(length.min(axis=1, keepdims=True), 1.0)
+    room = np.divide(bound - x, step, out=np.full(x.shape, np.inf), where=step != 0)
+    share = np.minimum(room.min(axis=1, keepdims=True), 1.0)
     return np.where(room <= share, bound, x + share * step)

@@ -13,6 +13,7 @@ from rhw_xl.arrays import Bools, Floats, Ints
 FAR = 1e4  # standard deviations past which a root counts as none
 _QUICK_STEPS = 6
 _PLAIN_EXPONENT = 300.0
+_NOTHING = -400.0  # the log of a flow too small to count
 
 
 class Roots(NamedTuple):
@@ -56,6 +57,9 @@ def find_boundary(flows: Floats, spread: Floats) -> Boundary:
             z[todo], settled[todo], unique[todo] = _halley(
                 _gather(sides, todo), part, part * part, z[None, *todo], tangled[None, *todo]
             )
+        if (doubtful := settled & ~unique).any():
+            todo = np.nonzero(doubtful)
+            unique[todo] = _outweighed(_gather(sides, todo)[:, :, 0], _gather(spread, todo)[:, 0])
         if (done := settled & unique).all():
             return Boundary(z, above, None)
         todo = np.nonzero(~done)
@@ -86,7 +90,7 @@ def _start(sides: Floats, spread: Floats, square: Floats) -> Floats:
     z = np.log(total[1] / total[0]) / slope - 0.5 * (mean[0] + mean[1])
     bend = variance * ((z + mean) ** 2 - 1)
     step = (bend[1] - bend[0]) / (2 * slope)
-    return np.where(np.abs(step * slope) < 0.5, z + step, z)
+    return np.asarray(np.where(np.abs(step * slope) < 0.5, z + step, z))
 
 
 def _weights(sides: Floats, spread: Floats, square: Floats, z: Floats) -> tuple[Floats, Floats]:
@@ -124,6 +128,22 @@ def _halley(
     left = (spread[-1] ** 2 / slope) ** 2 * np.abs(newton * newton * newton)
     z = z - step
     return z, (left < 3e-7) & (slope > 0) & (np.abs(z) < FAR), unique
+
+
+def _outweighed(sides: Floats, spread: Floats) -> Bools:
+    """Whether each late positive flow is outweighed, at every z, by the negative ones beside it.
+
+    That is the usual shape of a swap on two curves, and it leaves one root. The test is the
+    inequality of arithmetic and geometric means, on the slope of the sum about its first positives.
+    """
+    early = np.cumsum(sides[1], axis=0) == 0
+    lever = np.maximum(spread - (spread * early).max(axis=0), 0.0)
+    positive, negative = np.log(sides * lever)
+    before, after = np.diff(spread[:-1], axis=0), np.diff(spread[1:], axis=0)
+    cover = (after * negative[:-2] + before * negative[2:]) / (before + after) - before * after / 2
+    # Each negative flow has two neighbours to cover, hence the half.
+    covered = (positive[1:-1] < _NOTHING) | (positive[1:-1] < cover + np.log(0.5))
+    return np.asarray(covered.all(axis=0) & (positive[-1] < _NOTHING))
 
 
 def _probe(sides: Floats, spread: Floats, problem: Ints, z: Floats) -> Floats:

@@ -73,7 +73,8 @@ def _model_texts(fit: Calibration) -> list[str]:
 
 
 def _parameters(fit: Calibration) -> dict[str, list[Cell]]:
-    named = {name: v[fit.problems.owner] for name, v in fit.family.parameters(fit.x).items()}
+    by_problem = fit.family.parameters(fit.x, fit.problems.spread)
+    named = {name: values[fit.problems.owner] for name, values in by_problem.items()}
     if steps := len(fit.family.form.step_ends):
         own = np.cumsum(fit.smiles.failures.ok) - 1
         shared = dict(list(named.items())[steps:])
