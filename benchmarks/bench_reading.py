@@ -43,13 +43,18 @@ def sources(quotes: int, folder: Path) -> dict[str, object]:
     return {"long range": rows, "grid range": wide, "long CSV": csv, "grid xlsx": xlsx}
 
 
+def each(source: object, times: int) -> float:
+    """Seconds a read, over that many in a row."""
+    read = partial(read_quotes, source, None, "quoting=normal")
+    return best_time(lambda: [read() for _ in range(times)], 1) / times
+
+
 def scaling() -> None:
     with tempfile.TemporaryDirectory() as folder:
         small, large = (sources(quotes, Path(folder)) for quotes in (20_000, 200_000))
         for kind in small:
-            reads = [partial(read_quotes, s[kind], None, "quoting=normal") for s in (small, large)]
-            # In turn, so that a slow spell of the machine falls on both sizes.
-            rounds = [[best_time(read, 1) for read in reads] for _ in range(5)]
+            # In turn, and for equally long, so that the machine's slow spells fall on both alike.
+            rounds = [(each(small[kind], 10), each(large[kind], 1)) for _ in range(5)]
             few, many = map(min, zip(*rounds, strict=True))
             detail = f"{many:.2f} s for 200,000, {few:.3f} s for 20,000"
             report(f"ten times the quotes, {kind}", many / few, detail, at_most=12)

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rhw_xl.errors import InputError, shown
-from rhw_xl.keywords import folded, keyword, listed, number
+from rhw_xl.keywords import folded, listed, number
 from rhw_xl.market.pillars import Kind, Pillars
 from rhw_xl.market.terms import Term, Terms, Unit, parse_term
 from rhw_xl.tables.cells import Cell
-from rhw_xl.tables.labels import read_term, term_order, term_reader
+from rhw_xl.tables.curve_instruments import names_instruments, read_instrument, read_instruments
+from rhw_xl.tables.labels import read_term, term_reader
 from rhw_xl.tables.table import Table, parse_cell
 from rhw_xl.tables.units import (
     NO_FIGURE,
@@ -29,12 +30,6 @@ KINDS: dict[str, Kind] = {"discount": "discount", "zero": "zero", "par": "par"}
 NO_START = Term(Unit.YEARS, 0.0)
 
 _FRA = re.compile(r"(?:fra ?)?([0-9].{0,23}?)[x*\N{MULTIPLICATION SIGN}](.{1,24})")
-_INSTRUMENT_WORDS = {
-    "deposit": r"\b(dep(os?|osits?)?|cash|mm|money market|fixings?)\b",
-    "fra": r"\b(fras?|forward rate agreements?)\b",
-    "swap": r"\b(swaps?|irs|ois)\b",
-}
-_UNSUPPORTED = re.compile(r"\b(fut(ures?)?|basis(?! point)|fx|xccy)\b")
 
 
 class Row(NamedTuple):
@@ -68,7 +63,7 @@ def read_pillars(
         starts, ends = zip(*_read_terms(table, kind, settings), strict=True)
         instruments: list[str | None] = [None] * len(ends)
         if kind == "par":
-            instruments = _instruments(table, starts, ends, sections=len(tables) > 1)
+            instruments = read_instruments(table, starts, ends, sections=len(tables) > 1)
         elif kind == "zero" and not settings.get("compounding", "cont").startswith("cont"):
             raise InputError(
                 f"{table.name} has compounding {shown(settings['compounding'])}, but zero rates "
@@ -146,7 +141,7 @@ def _values(table: Table, settings: Mapping[str, Any]) -> tuple[str, Kind]:
         return stated, stated
     if stated and loose:
         return loose, stated
-    if loose and "par" not in found and (two_sided or _names_instruments(table)):
+    if loose and "par" not in found and (two_sided or names_instruments(table)):
         found["par"] = loose  # only traded instruments have a bid and an ask
     if len(found) == 1 and not stated:
         ((kind, column),) = found.items()
@@ -166,10 +161,6 @@ def _values(table: Table, settings: Mapping[str, Any]) -> tuple[str, Kind]:
         f"{table.name} column {shown(table.header[table.columns[loose]])} could hold zero rates or "
         "par swap rates: head it zero or par, or add the option values=zero or values=par"
     )
-
-
-def _names_instruments(table: Table) -> bool:
-    return all(isinstance(cell, str) and _instrument(cell) for cell in table.cells("instrument"))
 
 
 def _read_terms(table: Table, kind: Kind, settings: Mapping[str, Any]) -> list[tuple[Term, Term]]:
@@ -207,7 +198,7 @@ def _read_terms(table: Table, kind: Kind, settings: Mapping[str, Any]) -> list[t
 def _starts(table: Table) -> list[Term]:
     """The start of each FRA. Other instruments start at spot, and may say so with a date."""
     starts = table.read("start", read_term, NO_START)
-    kinds = table.read("instrument", _read_instrument, None)
+    kinds = table.read("instrument", read_instrument, None)
     spot = Term(Unit.DATE, min((s.amount for s in starts if s.unit == Unit.DATE), default=0.0))
     for row, (start, kind) in enumerate(zip(starts, kinds, strict=True)):
         at_spot = start.amount <= (spot.amount + 7 if start.unit == Unit.DATE else 0)
@@ -223,40 +214,6 @@ def _holds_rate_units(table: Table) -> bool:
     """Whether the unit column is that of the rates, and not of the terms."""
     first = table.cells("term_unit")[0]
     return isinstance(first, str) and folded(first) in ("%", "pct", "bps", *POWERS)
-
-
-def _instrument(text: str) -> str | None:
-    words = folded(text).replace("_", " ")
-    found = [name for name, pattern in _INSTRUMENT_WORDS.items() if re.search(pattern, words)]
-    return found[0] if len(found) == 1 and not _UNSUPPORTED.search(words) else None
-
-
-def _read_instrument(name: str, cell: Cell) -> str | None:
-    found = _instrument(cell) if isinstance(cell, str) else None
-    return found or keyword(name, cell, {word: word for word in _INSTRUMENT_WORDS})
-
-
-def _instruments(
-    table: Table, starts: tuple[Term, ...], ends: tuple[Term, ...], *, sections: bool
-) -> list[str | None]:
-    """From the instrument column, else the row's label, else the title of its section."""
-    titled = None
-    for title in (t for t in table.titles if sections and len(str(t).split()) <= 3):
-        if _UNSUPPORTED.search(folded(str(title))):
-            raise InputError(
-                f"{table.name} has a section {shown(title)}, which is not read: "
-                "give deposits, FRAs and swaps"
-            )
-        titled = _instrument(str(title)) or titled
-    found: list[str | None] = []
-    for row, name in enumerate(table.read("instrument", _read_instrument, None)):
-        name = name or ("fra" if starts[row].amount else titled)
-        is_date, days, _ = term_order(ends[row])
-        # A blank could be a merged cell's, or stand for the default.
-        if name is None and found[-1:] == ["deposit"] and (is_date or days < 367):
-            raise InputError(f"{table.where(row, 'instrument')} is blank: write deposit or swap")
-        found.append(name)
-    return found
 
 
 def _pillars(kind: Kind, rows: list[Row], settings: Mapping[str, Any]) -> Pillars:

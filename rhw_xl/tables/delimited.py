@@ -112,9 +112,11 @@ def _separator(sample: str) -> str:
 
 def _split(name: str, text: str, separator: str) -> Rows:
     rows: Rows = []
+    shared: dict[str, str] = {}  # one object for each distinct text keeps a long table small
     try:
         # The last line is ours: a quote that never closes swallows it with the rows before it.
-        rows.extend(_reader(text + "\nend", separator))
+        for row in _reader(text + "\nend", separator):
+            rows.append(list(map(shared.setdefault, row, row)))
     except (csv.Error, ValueError):
         rows.append([])
     if rows.pop() != ["end"]:

@@ -23,6 +23,7 @@ from rhw_xl.tables.table import Layout, Table, setting_key
 
 SOURCE_OPTIONS = (*SPELLING_OPTIONS, "sheet")
 
+_TITLE_ROWS = 1000
 _CLEAN = {float, str, type(None)}
 
 
@@ -119,10 +120,10 @@ def _heading(label: object) -> Cell:
 
 
 def _tables(name: str, rows: Rows, layout: Layout, options: Mapping[str, Cell]) -> list[Table]:
-    if len(rows) > layout.limit:
+    if len(rows) > layout.limit + _TITLE_ROWS:
         rows = [row if row.count(None) + row.count("") < len(row) else [] for row in rows]
         filled = len(rows) - rows.count([])
-        if filled > layout.limit + 1000:  # with room for titles: the exact count comes later
+        if filled > layout.limit + _TITLE_ROWS:  # the exact count comes later
             check_limit(filled, layout.limit, f"rows of {name}", layout.past_limit)
     check_limit(sum(map(len, rows)), MAX_TABLE_CELLS, f"cells in {name}", "select only the table")
     if not _CLEAN.issuperset({type(cell) for row in rows for cell in row}):
