@@ -1,0 +1,48 @@
+"""Adaptive quadrature of many integrals at once.
+
+SciPy's routines refine one interval at a time, and the kernel is quick only on thousands of points.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from rhw_xl.arrays import Floats, Ints
+from rhw_xl.errors import NoSolutionError
+
+_ORDER = 16
+# This bounds a panel's polynomial fit. Its Gauss sum is of twice that degree, and far better.
+_TOLERANCE = 1e-8
+_MAX_ROUNDS = 40
+_MAX_PANELS = 400  # an integral, in one round
+
+
+def integrate(integrand: Callable[[Ints, Floats], Floats], edges: Floats, count: int = 1) -> Floats:
+    """`count` integrals from the first to the last of the rising `edges`.
+
+    `integrand(which, x)` takes flat arrays. A panel is halved until its two highest Legendre
+    coefficients are negligible beside the largest of the integrals.
+    """
+    points, weights = legendre.leggauss(_ORDER)
+    highest = legendre.legvander(points, _ORDER - 1)[:, -2:] * weights[:, None] * _ORDER
+    which = np.arange(count).repeat(len(edges) - 1)
+    middle, half = np.tile((edges[1:] + edges[:-1]) / 2, count), np.tile(np.diff(edges) / 2, count)
+    total = np.zeros(count)
+    for _ in range(_MAX_ROUNDS):
+        x = middle[:, None] + half[:, None] * points  # [panel, point]
+        values = integrand(which.repeat(_ORDER), x.ravel()).reshape(x.shape) * half[:, None]
+        sums = values @ weights
+        size = np.abs(total + np.bincount(which, sums, count)).max()
+        rough = np.abs(values @ highest).sum(axis=1) > _TOLERANCE * size
+        if not np.isfinite(size) or rough.sum() > _MAX_PANELS * count:
+            break
+        total += np.bincount(which[~rough], sums[~rough], count)
+        if not rough.any():
+            return total
+        which, middle, half = np.tile(which[rough], 2), middle[rough], half[rough] / 2
+        middle, half = np.concatenate([middle - half, middle + half]), np.tile(half, 2)
+    raise NoSolutionError(
+        "the integral over the randomizer does not settle: narrow it, or move the strike nearer "
+        "the money"
+    )
