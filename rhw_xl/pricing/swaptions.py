@@ -13,7 +13,6 @@ from rhw_xl.market.vols import log_time_value_to_vol
 from rhw_xl.model.mixture import Surface
 from rhw_xl.outcome import Failures
 from rhw_xl.pricing.kernel import Valuation, value
-from rhw_xl.pricing.loadings import loadings
 from rhw_xl.pricing.underlyings import Block, blocks, cases
 
 
@@ -108,20 +107,19 @@ def implied_vols(
 def valued(
     block: Block, model: Surface, swaptions: Swaptions, failures: Failures, *, scaled: bool = False
 ) -> Iterator[Piece]:
-    """The block's swaptions through the kernel, a piece at a time."""
+    """The block's options through the kernel, a piece at a time."""
     schedule = block.swaps.schedule
     unmodelled = Failures(len(schedule.expiry))
     values = model.values_at(schedule.expiry, schedule.tenor, unmodelled)
     for option in np.flatnonzero(~unmodelled.ok[block.swap]).tolist() if unmodelled.errors else ():
         failures.add(int(block.positions[option]), unmodelled.errors[int(block.swap[option])])
     forward = block.swaps.forward[block.swap]
-    strike = swaptions.strike.take(block.positions).at(forward)
+    atm = forward if block.atm is None else block.atm[block.swap]
+    strike = swaptions.strike.take(block.positions).at(atm)
     sign = otm_sign(forward, strike) if swaptions.sign is None else swaptions.sign[block.positions]
     for options, swaps in block.pieces(model.form.node_count):
         own = cases(values, swaps)
-        loaded = loadings(model.form.mixture(own), schedule.expiry[swaps], schedule.times[:, swaps])
-        if swaps.stop - swaps.start < options.stop - options.start:
-            loaded = loaded.take(block.swap[options] - swaps.start)
+        loaded = block.loadings(model.form.mixture(own), options, swaps)
         flows = block.flows(options, strike[options], sign[options])
         valuation = value(flows, loaded, scaled=scaled)
         yield Piece(block, options, swaps, own, strike[options], sign[options], valuation)

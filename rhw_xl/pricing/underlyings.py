@@ -5,22 +5,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhw_xl.arrays import Floats, Ints, Numbers
+from rhw_xl.arrays import Bools, Floats, Ints, Numbers
 from rhw_xl.market.curve import Curve
 from rhw_xl.market.schedule import schedules
 from rhw_xl.market.swap import SwapFlows, swap_flows
 from rhw_xl.market.terms import Terms
+from rhw_xl.model.mixture import Mixture
 from rhw_xl.outcome import Failures
+from rhw_xl.pricing.compounding import compounded_loadings
 from rhw_xl.pricing.kernel import BATCH_ELEMENTS
+from rhw_xl.pricing.loadings import Loadings, loadings
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Swaps of one layout, and the options on them."""
+    """Swaps of one layout, and the options on them.
+
+    A caplet is an option on a swap of one period. The caplets of a cap share its position.
+    """
 
     swaps: SwapFlows
     positions: Ints  # [option] where each stands in the caller's batch
     swap: Ints  # [option] the swap of each, ascending
+    atm: Floats | None = None  # [swap] what ATM means, if not each swap's own forward
+    compounded: bool = False  # whether the rate is known only at the end of its one period
 
     def pieces(self, nodes: int) -> Iterator[tuple[slice, slice]]:
         """Slices of options small enough for one kernel call, each with the swaps that it spans."""
@@ -40,6 +48,17 @@ class Block:
         flows *= sign
         return flows
 
+    def loadings(self, mixture: Mixture, options: slice, swaps: slice) -> Loadings:
+        """The loadings of one piece's options, given the mixture of its swaps."""
+        schedule = self.swaps.schedule
+        if self.compounded:
+            loaded = compounded_loadings(mixture, *schedule.times[:, swaps])
+        else:
+            loaded = loadings(mixture, schedule.expiry[swaps], schedule.times[:, swaps])
+        if swaps.stop - swaps.start < options.stop - options.start:
+            return loaded.take(self.swap[options] - swaps.start)
+        return loaded
+
 
 def cases(values: Numbers, index: slice | Ints) -> Numbers:
     """Some cases of `values[parameter, case]`, or the single case that all of them share."""
@@ -47,10 +66,16 @@ def cases(values: Numbers, index: slice | Ints) -> Numbers:
 
 
 def blocks(
-    curve: Curve, expiry: Terms, tenor: Terms, failures: Failures, name: str = "expiry"
+    curve: Curve,
+    expiry: Terms,
+    tenor: Terms,
+    failures: Failures,
+    name: str = "expiry",
+    among: Bools | None = None,
 ) -> Iterator[Block]:
     """Every option that has not failed, and whose swap exists. Each swap is built once."""
-    order, starts = group_by_terms(expiry, tenor, failures.ok.nonzero()[0])
+    live = failures.ok if among is None else failures.ok & among
+    order, starts = group_by_terms(expiry, tenor, live.nonzero()[0])
     if not len(order):
         return
     first, counts = order[starts[:-1]], starts[1:] - starts[:-1]
