@@ -112,11 +112,13 @@ def _separator(sample: str) -> str:
 
 def _split(name: str, text: str, separator: str) -> Rows:
     rows: Rows = []
-    shared: dict[str, str] = {}  # one object for each distinct text keeps a long table small
+    shared: dict[str, str] = {}  # one object for each repeated label keeps a long table small
     try:
         # The last line is ours: a quote that never closes swallows it with the rows before it.
         for row in _reader(text + "\nend", separator):
             rows.append(list(map(shared.setdefault, row, row)))
+            if len(shared) > 10_000:
+                shared.clear()
     except (csv.Error, ValueError):
         rows.append([])
     if rows.pop() != ["end"]:

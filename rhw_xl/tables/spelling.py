@@ -19,6 +19,7 @@ SPELLING_OPTIONS = ("decimal", "dates")
 # The value of a text under each style that can read it, or under "any" if style plays no part.
 Readings = dict[str, Cell]
 
+_REMEMBERED = 2000
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _PLAIN = re.compile(r"-?(?:0\.[0-9]+|[1-9][0-9]{0,14}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?)")
 _FIGURE = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)(e[+-]?[0-9]{1,3})? ?(%|bps?)?")
@@ -56,24 +57,32 @@ def respell(rows: Rows, options: Mapping[str, Cell], *, thousands: bool = True) 
     A number with a unit stays text, as `1.325%`, since the unit tells how to read it. Without
     `thousands`, the table can hold no number that large, so a lone comma is a decimal mark.
     """
-    texts = {cell for row in rows for cell in row if type(cell) is str}
     values: dict[str, Cell] = {}
     doubts: dict[str, Readings] = {}
     seen: set[str] = set()
-    for text in texts:
-        if len(text) < 40 and _PLAIN.fullmatch(text):  # most cells: spare them the rest
-            values[text] = float(text)
+
+    def convert(text: str) -> Cell:
+        if len(text) < 40 and _PLAIN.fullmatch(text):
             seen.add("point" if "." in text else "any")
-            continue
-        values[text] = _trimmed(text) or None
-        readings = _readings(values[text] or "")
-        if len(readings) == 1:
-            seen.update(readings)
-            (values[text],) = readings.values()
-        elif readings:
-            doubts[text] = readings
+            if len(values) > _REMEMBERED:  # a larger dict is slower than converting again
+                return float(text)
+            readings: Readings = {"any": float(text)}
+        else:
+            trimmed = _trimmed(text)
+            readings = _readings(trimmed) or {"any": trimmed or None}
+            if len(readings) > 1:
+                doubts[trimmed], readings = readings, {"any": trimmed}
+        seen.update(readings)
+        (values[text],) = readings.values()
+        return values[text]
+
+    rows = [
+        [c if type(c) is not str else values[c] if c in values else convert(c) for c in row]
+        for row in rows
+    ]
     mark = _style("decimal", ("point", "comma"), options, seen)
     order = _style("dates", ("dmy", "mdy"), options, seen)
+    settled = {}
     for text, readings in doubts.items():
         style = order
         if "point" in readings:
@@ -83,8 +92,10 @@ def respell(rows: Rows, options: Mapping[str, Cell], *, thousands: bool = True) 
             else:
                 style = "point" if has_point else "comma"
         if style:
-            values[text] = readings[style]
-    return [[values[cell] if type(cell) is str else cell for cell in row] for row in rows]
+            settled[text] = readings[style]
+    if settled:
+        return [[settled.get(c, c) if type(c) is str else c for c in row] for row in rows]
+    return rows
 
 
 def check_settled(name: str, cell: Cell) -> None:
