@@ -64,6 +64,16 @@ class Piece:
     def positions(self) -> Ints:
         return self.block.positions[self.options]
 
+    @property
+    def swap(self) -> Ints:
+        return self.block.swap[self.options]
+
+    def by_swap(self, values: Floats) -> Floats:
+        """`values[..., option]`, summed over the options on each of the piece's swaps."""
+        if self.swaps.stop - self.swaps.start == values.shape[-1]:
+            return values
+        return np.add.reduceat(values, np.flatnonzero(np.diff(self.swap, prepend=-1)), axis=-1)
+
 
 def forwards(curve: Curve, expiry: Terms, tenor: Terms, failures: Failures) -> Forwards:
     """Expiry time, forward swap rate and annuity."""

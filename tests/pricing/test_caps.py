@@ -23,23 +23,10 @@ from tests.market.curves import (
     ql_zero_curve,
     sloped,
 )
+from tests.pricing.desk import periods, two_curves
 
 MODEL = "eta=0.009; lambda=normal(0.05, 0.2)"
 SKEW = "eta=lognormal(0.009, 0.4); lambda=0.03; skew=0.2"
-
-
-def two_curves(name, **overrides):
-    return market(pillars("zero", ZEROS), pillars("zero", PROJECTED), name, **overrides)
-
-
-def periods(name, start, years):
-    """QuantLib's floating schedule for a swap that starts at spot from `start` months on."""
-    standard, today = STANDARDS[name], ql_date(TODAY)
-    calendar, roll = standard.calendar, ql.ModifiedFollowing
-    first = calendar.advance(today, start, ql.Months, roll)
-    first = calendar.advance(first, standard.spot_lag, ql.Days)
-    step, last = ql.Period(standard.float_months, ql.Months), first + ql.Period(years, ql.Years)
-    return ql.Schedule(first, last, step, calendar, roll, roll, ql.DateGeneration.Backward, False)
 
 
 @pytest.mark.parametrize("name", ["USD-LIBOR-3M", "EUR-EURIBOR-6M"])

@@ -1,0 +1,127 @@
+"""`rhw price`, from files to the screen and to files."""
+
+from pathlib import Path
+
+import openpyxl
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from rhw_xl import RhwError, read_curve
+from rhw_xl.api.risk import delta_ladder, portfolio
+from rhw_xl.cli import price as command
+from rhw_xl.tables.files import write_csv
+from tests.pricing.desk import CUBE, mixed_book
+from tests.support import csv_range, records
+
+MODEL = "eta=0.009; lambda=normal(0.1, 0.2)"
+CURVE = [["tenor", "par"], ["1Y", 0.036], ["5Y", 0.035], ["30Y", 0.037]]
+PROJECTION = [["tenor", "par"], ["1Y", 0.039], ["30Y", 0.038]]
+MARKET = read_curve(CURVE, "2026-06-15", "EUR-EURIBOR-6M", PROJECTION)
+IDS = ["007", "1e5", "=1+1", "[bold]x", "12", "f", "g"]
+BOOK = [
+    mixed_book()[0],
+    *([name, *row[1:]] for name, row in zip(IDS, mixed_book()[1:], strict=True)),
+]
+
+
+@pytest.fixture(autouse=True)
+def _files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tables = {"curve": CURVE, "projection": PROJECTION, "book": BOOK, "fit": CUBE}
+    tables["bad"] = [*BOOK, ["oops", None, "1Y", "5Y", 0.03, "payre", 1.0]]
+    for name, rows in tables.items():
+        write_csv(f"{name}.csv", rows, overwrite=False)
+
+
+def run(*more, model=MODEL, trades="book.csv"):
+    app = typer.Typer()
+    app.command()(command.price)
+    market = "--curve curve.csv --projection projection.csv --valuation 2026-06-15"
+    arguments = [*market.split(), "--convention", "EUR-EURIBOR-6M", "--trades", trades]
+    return CliRunner().invoke(app, [*arguments, "--model", model, *more])
+
+
+def refusal(result):
+    assert isinstance(result.exception, RhwError), result.output
+    return str(result.exception)
+
+
+def test_it_prints_the_rows_the_totals_and_the_ladder():
+    result, expected = run(), portfolio(MARKET, MODEL, BOOK)
+    assert result.exit_code == 0
+    ladder = delta_ladder(MARKET, MODEL, BOOK)
+    for figure in (expected.price[0], expected.price.sum(), ladder.delta[4]):
+        assert f"{figure:,.2f}" in result.output
+    assert all(name in result.output for name in (*IDS, "projection 30Y"))
+
+
+@pytest.mark.parametrize(
+    ("given", "text", "model"),
+    [
+        ("fit.csv", None, CUBE),
+        ("model.txt", MODEL + "\n", MODEL),
+        ("a=b.txt", MODEL.replace("; ", "\r\n"), MODEL),
+        (MODEL + " " * 300, None, MODEL),
+    ],
+)
+def test_the_model_is_text_or_a_file_and_csv_keeps_every_digit(given, text, model):
+    if text:
+        Path(given).write_text(text, encoding="utf-8-sig")
+    assert run("--out", "out.csv", model=given).exit_code == 0
+    prices = [row["price"] for row in records(csv_range("out.csv"))]
+    assert prices == list(portfolio(MARKET, model, BOOK).price)
+    assert csv_range("out_delta.csv")[1:] == delta_ladder(MARKET, model, BOOK).to_numpy().tolist()
+    assert Path("out.csv").read_text().splitlines()[3].startswith("'=1+1,")
+
+
+def test_a_workbook_holds_everything_and_its_ids_are_text():
+    assert run("--out", "out.xlsx").exit_code == 0
+    book, expected = openpyxl.load_workbook("out.xlsx"), portfolio(MARKET, MODEL, BOOK)
+    assert book.sheetnames == ["Trades", "Totals", "Delta"]
+    assert [(c.value, c.data_type) for c in book["Trades"]["A"][1:]] == [(i, "s") for i in IDS]
+    assert book["Totals"]["B2"].value == pytest.approx(expected.price.sum())
+    assert sum(c.value for c in book["Delta"]["B"][1:]) == pytest.approx(expected.delta.sum())
+
+
+def test_a_bad_trade_leaves_the_other_rows_but_no_sums():
+    result = run("--out", "out.xlsx", trades="bad.csv")
+    assert refusal(result).startswith("trade 'oops' in row 9 failed: side 'payre'")
+    assert "Totals" not in result.output
+    (sheet,) = openpyxl.load_workbook("out.xlsx", data_only=True)
+    assert sheet["B2"].value == pytest.approx(portfolio(MARKET, MODEL, BOOK).price[0])
+    assert (sheet["B9"].value, sheet["B9"].data_type) == ("#VALUE!", "e")
+    assert sheet["G9"].value.startswith("side 'payre'")
+
+
+def test_no_stale_ladder_is_left_beside_a_book_that_failed():
+    run("--out", "out.csv")
+    refusal(run("--out", "out.csv", "--force", trades="bad.csv"))
+    assert csv_range("out_delta.csv")[1][1].startswith("#N/A")
+
+
+def test_no_file_is_replaced_unasked():
+    Path("out_delta.csv").write_text("mine")
+    assert "--force" in refusal(run("--out", "out.csv"))
+    assert Path("out_delta.csv").read_text() == "mine"
+    assert not Path("out.csv").exists()
+    assert run("--out", "out.csv", "--force").exit_code == 0
+    assert "would replace the input" in refusal(run("--out", "book.csv", "--force"))
+
+
+def test_bad_arguments_are_named():
+    assert "must end in .csv or .xlsx" in refusal(run("--out", "out.pdf"))
+    assert "'gone.csv' does not exist" in refusal(run(trades="gone.csv"))
+    assert "'gone.csv' does not exist" in refusal(run(model="gone.csv"))
+    assert "model has no lambda" in refusal(run(model="eta=0.01"))
+
+
+def test_a_long_book_is_cut_short_on_screen_and_shows_progress(monkeypatch):
+    monkeypatch.setattr(command, "_SHOWN", 3)
+    monkeypatch.setattr(command, "_LARGE", 5)
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    result = run()
+    assert "and 4 more" in result.stdout
+    assert "Valuing 7 trades" in result.stderr
+    assert "100%" in result.stderr
