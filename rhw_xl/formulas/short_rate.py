@@ -9,7 +9,7 @@ from rhw_xl.errors import InputError, NoSolutionError, shown
 from rhw_xl.formulas.modelled import under_models
 from rhw_xl.formulas.swaptions import quiet
 from rhw_xl.keywords import number
-from rhw_xl.limits import MAX_CELLS, check_limit
+from rhw_xl.limits import MAX_CELLS, MAX_NODES, check_limit
 from rhw_xl.market.curve import Curve
 from rhw_xl.market.schedule import times_of
 from rhw_xl.model import dynamics
@@ -37,9 +37,12 @@ _BOND_RATE = Reader(_decimal_rate, (-1.0, 1.0))
 
 
 @quiet
-def bond(curve: Cells, model: Cells, time: Cells, maturity: Cells, rates: list[Cells]) -> Answer:
-    """`rates` holds one argument for all the nodes, or one for each."""
-    names = ["rate"] if len(rates) == 1 else [f"rate of node {k + 1}" for k in range(len(rates))]
+def bond(
+    curve: Cells, model: Cells, time: Cells, maturity: Cells, rates: list[Cells], *, per_node: bool
+) -> Answer:
+    """`rates` holds one argument for all the nodes or, with `per_node`, one for each."""
+    check_limit(len(rates), MAX_NODES**2, "rows of rate", "give one for each row of RHW_NODES")
+    names = [f"rate of node {k + 1}" for k in range(len(rates))] if per_node else ["rate"]
     terms = {"time": time, "maturity": maturity}
     if len(rates) > 1:
         shapes = {k: flatten(k, cells)[0] for k, cells in {**terms, "rate": rates[0]}.items()}
@@ -48,7 +51,7 @@ def bond(curve: Cells, model: Cells, time: Cells, maturity: Cells, rates: list[C
 
     def calculate(market: Curve, surface: Surface, batch: Batch) -> Floats:
         nodes, now = _nodes(surface), _times(market, batch)
-        if len(rates) not in (1, len(nodes.weight)):
+        if per_node and len(rates) != len(nodes.weight):
             raise InputError(
                 f"rate has {len(rates)} rows, but the model's nodes number {len(nodes.weight)}: "
                 "give a row for each row of RHW_NODES, or lay separate rates along one row"

@@ -1,4 +1,4 @@
-"""Simulated paths."""
+"""Simulated paths, and Monte Carlo prices."""
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from rhw_xl.market.schedule import times_of
 from rhw_xl.model import simulation
 from rhw_xl.model.dynamics import distinct_nodes
 from rhw_xl.model.simulation import Paths, Sampling
+from rhw_xl.pricing import monte_carlo as sampled
+from rhw_xl.pricing.swaptions import Swaptions
 from rhw_xl.tables.arguments import TERM
-from rhw_xl.tables.broadcast import broadcast
+from rhw_xl.tables.broadcast import Answer, broadcast
 from rhw_xl.tables.cells import Cells, Rows, single
 from rhw_xl.tables.curves import read_curve
 from rhw_xl.tables.models import read_one_model
@@ -24,6 +26,7 @@ SHEET_PATHS = 10
 _SHEET_COLUMNS = 16_384
 _MAX_STEPS = 100_000
 _MAX_PATHS = 1_000_000_000
+_MAX_PRICES = 10_000
 _MAX_POINTS = 100_000_000  # times x paths: 1.6 GB of rates and discount factors
 
 
@@ -53,6 +56,28 @@ def simulate(
     if years == 0:
         raise InputError("horizon is today, so there is no path: give a later one, such as 5Y")
     return simulation.simulate(market, nodes, years, length, sampling)
+
+
+@quiet
+def monte_carlo(
+    curve: Cells, model: Cells, paths: Cells, steps: Cells, options: Cells, **terms: Cells
+) -> tuple[Answer, Answer]:
+    """Prices and their standard errors: of swaptions, or of bonds if `terms` has no tenor."""
+    sampling, length = _sampling(paths, options), _count("steps", steps, STEPS, _MAX_STEPS)
+    whole_number("paths", sampling.paths, 2, _MAX_PATHS)
+    market, nodes = read_curve(curve), distinct_nodes(read_one_model(model))
+    batch = broadcast(**terms)
+    check_limit(len(batch.blank), _MAX_PRICES, "simulated prices", "split the call")
+    expiry, failures = batch.terms("expiry"), batch.failures
+    if "tenor" in terms:
+        swaptions = Swaptions(expiry, batch.terms("tenor"), batch.strikes(), batch.numbers("side"))
+        claims = sampled.swaption_claims(market, swaptions, failures)
+    else:
+        claims = sampled.bond_claims(market, times_of(market, "expiry", expiry, failures))
+    failures.raise_first()  # before the long part
+    price, error = sampled.estimate(nodes, claims, length, sampling, failures)
+    notional = batch.numbers("notional")
+    return batch.answer(price * notional), batch.answer(error * np.abs(notional))
 
 
 def _sampling(paths: Cells, options: Cells) -> Sampling:

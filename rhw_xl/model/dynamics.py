@@ -19,6 +19,7 @@ from rhw_xl.model.model import Model
 _CHUNK = 1 << 16  # nodes times elements in one pass
 _OVERFLOW = 300.0  # `factors` caps exponents here, which a price can bear but a variance cannot
 _POINT = 1e-280  # the variance that stands for a point mass
+_NO_ODDS = 1e-100  # what `_POINT` leaves to the other nodes at a point mass
 _FIRST_INSTANT = 1e-9  # years: earlier, rounding would decide the nodes' weights
 _SQUARE_SERIES = [(-1) ** k * (2 ** (k + 2) - 2) / math.factorial(k + 3) for k in range(18, -1, -1)]
 
@@ -127,6 +128,7 @@ def posterior(nodes: Mixture, time: Floats, excess: Floats) -> Floats:
     variance, mean = _law(nodes, np.maximum(time, _FIRST_INSTANT))
     # Before any shock, the rate says nothing of the node.
     relative = odds(nodes.weight, mean, variance, np.where(variance.any(axis=0), excess, 0.0))
+    relative[relative < _NO_ODDS] = 0.0
     return np.asarray(relative / relative.sum(axis=0))
 
 

@@ -25,7 +25,7 @@ MAX_WORK = 5_000_000_000  # paths x steps, and for `local` x nodes: a minute or 
 
 _BATCH = 8192  # paths that are stepped together: they stay in the cache
 _BATCH_ODDS = 1 << 16  # nodes x paths, likewise
-_MAX_TABLE = 4_000_000  # nodes x steps
+_MAX_TABLE = 2_000_000  # nodes x steps
 _UNDRAWABLE = 1e-17  # a weight below the spacing of uniform random numbers
 
 

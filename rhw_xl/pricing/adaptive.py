@@ -12,17 +12,21 @@ from rhw_xl.arrays import Floats, Ints
 from rhw_xl.errors import NoSolutionError
 
 _ORDER = 16
-# This bounds a panel's polynomial fit. Its Gauss sum is of twice that degree, and far better.
-_TOLERANCE = 1e-8
 _MAX_ROUNDS = 40
 _MAX_PANELS = 400  # an integral, in one round
 
 
-def integrate(integrand: Callable[[Ints, Floats], Floats], edges: Floats, count: int = 1) -> Floats:
+def integrate(
+    integrand: Callable[[Ints, Floats], Floats],
+    edges: Floats,
+    count: int = 1,
+    tolerance: float = 1e-8,
+) -> Floats:
     """`count` integrals from the first to the last of the rising `edges`.
 
     `integrand(which, x)` takes flat arrays. A panel is halved until its two highest Legendre
-    coefficients are negligible beside the largest of the integrals.
+    coefficients are below `tolerance` times the largest of the integrals. That bounds the panel's
+    polynomial fit; its Gauss sum is of twice the degree, and far more accurate.
     """
     points, weights = legendre.leggauss(_ORDER)
     highest = legendre.legvander(points, _ORDER - 1)[:, -2:] * weights[:, None] * _ORDER
@@ -34,7 +38,7 @@ def integrate(integrand: Callable[[Ints, Floats], Floats], edges: Floats, count:
         values = integrand(which.repeat(_ORDER), x.ravel()).reshape(x.shape) * half[:, None]
         sums = values @ weights
         size = np.abs(total + np.bincount(which, sums, count)).max()
-        rough = np.abs(values @ highest).sum(axis=1) > _TOLERANCE * size
+        rough = np.abs(values @ highest).sum(axis=1) > tolerance * size
         if not np.isfinite(size) or rough.sum() > _MAX_PANELS * count:
             break
         total += np.bincount(which[~rough], sums[~rough], count)

@@ -24,6 +24,7 @@ _REACH = 30.0
 _EDGES = np.array([0.0, 2.0, 4.0, 6.0, 9.0, 14.0, 21.0, _REACH])
 # |eta| has a kink at 0, and under a very negative lambda the price climbs steeply from it.
 _AROUND_KINK = np.array([0.0, 1e-6, 1e-4, 1e-2, 0.3])
+_DOUBLE_TOLERANCE = 1e-5  # for two parameters: seven digits or more, in a fifth of the time
 _LARGEST = 1e30
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
@@ -62,9 +63,9 @@ def _over_both(price: _Pricer, eta: Distribution, reversion: Distribution, rho: 
                 node = _at(reversion, rho * first[which] + across * second)[0]
                 return price(level[:, which], node, None) * weight[which] * _density(second)
 
-            return integrate(inner, _edges(reach), len(first))
+            return integrate(inner, _edges(reach), len(first), _DOUBLE_TOLERANCE)
 
-        return float(integrate(outer, _edges(reach, eta))[0])
+        return float(integrate(outer, _edges(reach, eta), 1, _DOUBLE_TOLERANCE)[0])
 
     # Scores past 9 have a probability of 1e-19, which only a tiny price can feel.
     near = within(9.0)
@@ -103,15 +104,18 @@ def _skew_shift(model: Model, expiry: float, times: Floats) -> Callable[[Floats]
     def shape(score: Floats) -> Floats:
         return np.asarray(score * exprel(wing * log_sd * score))
 
-    def integrand(flow: Ints, score: Floats) -> Floats:
-        return np.asarray(np.exp(slope[flow] * shape(score) - 0.5 * score**2 - _LOG_ROOT_TWO_PI))
-
     if np.abs(slope).max() > _REACH / 2:
         raise NoSolutionError(
             "skew moves this swap's discount factors too far to integrate: use a smaller skew or "
             "a larger lambda"
         )
-    log_total = np.log(integrate(integrand, _edges(_REACH), len(slope)))
+    grid = np.linspace(-_REACH, _REACH, 601)
+    peak = (slope[:, None] * shape(grid) - 0.5 * grid**2).max(axis=1)  # one scale for all flows
+
+    def integrand(flow: Ints, score: Floats) -> Floats:
+        return np.asarray(np.exp(slope[flow] * shape(score) - peak[flow] - 0.5 * score**2))
+
+    log_total = np.log(integrate(integrand, _edges(_REACH), len(slope))) + peak - _LOG_ROOT_TWO_PI
     return lambda score: slope[:, None] * shape(score) - log_total[:, None]
 
 
@@ -139,6 +143,7 @@ def _at(given: float | Distribution | Steps, score: Floats) -> Floats:
 
 
 def _quantile(given: Distribution, score: Floats) -> Floats:
+    """The value at each of the rising scores, worked out from the nearer tail."""
     first, last = given.arguments[0], given.arguments[-1]
     tail, lower = special.ndtr(-np.abs(score)), score < 0
     match given.name:

@@ -25,7 +25,7 @@ def RHW_BOND(curve: Cells, model: Cells, time: Cells, maturity: Cells, rate: Cel
     number of rows is refused. Only a model with one node lets a column of rates spill.
     """
     rates = short_rate.rates_by_row(model, rate)
-    return short_rate.bond(curve, model, time, maturity, rates).cells()
+    return short_rate.bond(curve, model, time, maturity, rates, per_node=len(rates) > 1).cells()
 
 
 @worksheet_function(
