@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from rhw_xl.api.inputs import source
-from rhw_xl.api.types import CurveLike, QuotesLike, frame
+from rhw_xl.api.types import CurveLike, QuotesLike, TableLike, frame
 from rhw_xl.calibration.fit import Calibration
 from rhw_xl.formulas import fitting
 from rhw_xl.tables.cells import Rows
@@ -51,9 +51,25 @@ def fit(curve: CurveLike, quotes: QuotesLike | str, family: str = "skew", **opti
     `options` are those of RHW_FIT, as in `strikes=(-200, 200), wing="free"`. Write `reversion`
     for `lambda`, which Python reserves.
     """
-    return Fit(fitting.fit(curve, source(quotes), family, fit_options(options)))
+    return Fit(fitting.fit(curve, source(quotes), family, _fit_options(options)))
 
 
-def fit_options(options: dict[str, Any]) -> dict[str, Any]:
+def vega_buckets(
+    curve: CurveLike,
+    quotes: QuotesLike | str,
+    trades: TableLike | str,
+    family: str = "skew",
+    **options: Any,
+) -> "pd.DataFrame":
+    """Each quoted `expiry` and `tenor`, and the book's `vega` to +1 bp across that smile.
+
+    It runs through the calibration, whose `family` and `options` are those of `fit`.
+    """
+    given = source(quotes), source(trades), family, _fit_options(options)
+    labels, vegas = fitting.vega(curve, *given)
+    return frame([["expiry", "tenor"], *labels]).assign(vega=vegas.array()[:, 0])
+
+
+def _fit_options(options: dict[str, Any]) -> dict[str, Any]:
     """Keyword arguments as the options of a fit."""
     return {"lambda" if key == "reversion" else key: value for key, value in options.items()}

@@ -8,10 +8,13 @@ import numpy as np
 
 from rhw_xl.arrays import Bools, Floats, Ints
 from rhw_xl.errors import MissingDataError, NoSolutionError, shown
+from rhw_xl.limits import MAX_YEARS
 from rhw_xl.model.factors import duration
 from rhw_xl.model.mixture import Form
 from rhw_xl.model.swamping import CUBE_SHARE, skew_room
 from rhw_xl.outcome import Failures
+
+_ROW = 2.0 * MAX_YEARS
 
 
 class Neighbours(NamedTuple):
@@ -28,16 +31,16 @@ class Neighbours(NamedTuple):
 def neighbours(time: Floats, years: Floats, expiry: Floats, tenor: Floats) -> Neighbours:
     """Where points stand among smiles that are sorted by expiry `time`, then by tenor in `years`.
 
-    Weights are linear in the square roots, first in tenor within each of the two nearest expiries,
-    then between those, and flat outside. So the grid need not be full.
+    Weights are linear in tenor within each of the two nearest expiries, so the grid need not be
+    full. Between those they are linear in the fourth root of time, as vols bend most at the short
+    end. Outside the grid they are flat.
     """
     expiries, first, row = np.unique(time, return_index=True, return_inverse=True)
     last = np.append(first[1:], len(time)) - 1
-    rows, across = _between(np.sqrt(expiries), np.sqrt(expiry))
-    length = np.sqrt(years)
-    inside = np.clip(np.sqrt(tenor), length[first[rows]], length[last[rows]])
+    rows, across = _between(expiries**0.25, expiry**0.25)
+    inside = np.clip(tenor, years[first[rows]], years[last[rows]])
     # Rows laid end to end on one line let a single search serve them all.
-    smile, along = _between(length + 16.0 * row, inside + 16.0 * rows)
+    smile, along = _between(years + _ROW * row, inside + _ROW * rows)
     return Neighbours(smile.reshape(4, -1), (along * across).reshape(4, -1))
 
 

@@ -182,7 +182,9 @@ def _family(name: str, nodes: tuple[int, ...], kind: str) -> Family:
     if name == "both":
         eta, reversion = (Parameter("normal", 2, count) for count in (nodes[0], nodes[-1]))
         form = Form(eta, reversion, correlated=True)
-        return listing(form, _ETA, _ETA_SD, _LAMBDA_MEAN, replace(_LAMBDA_SD, start=0.4), _RHO)
+        eta_sd = replace(_ETA_SD, scale="linear")
+        lambda_sd = replace(_LAMBDA_SD, start=0.4, stride=0.5, scale="linear")
+        return listing(form, _ETA, eta_sd, _LAMBDA_MEAN, lambda_sd, _RHO)
     if name == "skew":
         form = Form(Parameter("lognormal", 2, nodes[0]), skewed=True)
         return listing(form, _ETA, _LOG_SD, _LAMBDA, _SKEW, _WING)

@@ -12,7 +12,7 @@ from rhw_xl.calibration.families import Family, Knob, bounds
 from rhw_xl.calibration.problem import Misfit, Problems
 from rhw_xl.calibration.settings import Settings
 from rhw_xl.calibration.smiles import Smiles, gather
-from rhw_xl.calibration.solver import Quadratic, Solution, minimise
+from rhw_xl.calibration.solver import Quadratic, Solution, Watch, minimise
 from rhw_xl.errors import InputError, MissingDataError, NoSolutionError, RhwError
 from rhw_xl.limits import check_limit
 from rhw_xl.market.curve import Curve
@@ -69,7 +69,7 @@ class Calibration:
 
 
 @np.errstate(all="ignore")
-def calibrate(curve: Curve, quotes: Quotes, settings: Settings) -> Calibration:
+def calibrate(curve: Curve, quotes: Quotes, settings: Settings, watch: Watch = None) -> Calibration:
     """Minimise each smile's weighted squared errors in normal vol, from a start that it sets."""
     smiles = gather(curve, quotes, settings.chosen(curve, quotes), settings.strikes)
     _check_any_left(smiles)
@@ -82,7 +82,7 @@ def calibrate(curve: Curve, quotes: Quotes, settings: Settings) -> Calibration:
     lone = (counts[live] <= family.free_levels) & (x.shape[1] > family.free_levels)
     own, borrowers = live[~lone], live[lone]
     converged = np.ones(len(x), dtype=bool)
-    solution = (_fit_exact if settings.exact else _fit)(problems, own, x[own], stride[own])
+    solution = (_fit_exact if settings.exact else _fit)(problems, own, x[own], stride[own], watch)
     x[own], converged[own] = solution.x, solution.converged
     lost = np.isin(problems.owner, own[~np.isfinite(solution.cost)])
     smiles.failures.flag(
@@ -121,11 +121,11 @@ def _problems(smiles: Smiles, family: Family) -> Problems:
     return Problems(smiles, stepwise, np.zeros(len(smiles), dtype=np.int64), anchors[None, strip])
 
 
-def _fit(problems: Problems, which: Ints, start: Floats, stride: Floats) -> Solution:
+def _fit(problems: Problems, which: Ints, start: Floats, stride: Floats, watch: Watch) -> Solution:
     def evaluate(x: Floats, live: Ints) -> Quadratic:
         return problems.misfit(x, which[live]).quadratic(len(x))
 
-    return _in_stages(evaluate, problems.family.free, start, stride)
+    return _in_stages(evaluate, problems.family.free, start, stride, watch)
 
 
 def _in_stages(
@@ -133,17 +133,20 @@ def _in_stages(
     knobs: tuple[Knob, ...],
     start: Floats,
     stride: Floats,
+    watch: Watch,
 ) -> Solution:
     """Minimise with any barely determined knob held, and only then with it free."""
     lower, upper = bounds(knobs)
     if (weak := np.array([knob.pull > 0 for knob in knobs])).any():
         first = [knob.start for knob in knobs]
         held = np.where(weak, first, lower), np.where(weak, first, upper)
-        start = minimise(evaluate, start, *held, stride).x
-    return minimise(evaluate, start, lower, upper, stride)
+        start = minimise(evaluate, start, *held, stride, watch).x
+    return minimise(evaluate, start, lower, upper, stride, watch)
 
 
-def _fit_exact(problems: Problems, which: Ints, start: Floats, stride: Floats) -> Solution:
+def _fit_exact(
+    problems: Problems, which: Ints, start: Floats, stride: Floats, watch: Watch
+) -> Solution:
     """Fit the shape alone, with the etas solved for at each trial so as to match their anchors."""
     count = problems.family.free_levels
     lower, upper = bounds(problems.family.free)
@@ -172,7 +175,7 @@ def _fit_exact(problems: Problems, which: Ints, start: Floats, stride: Floats) -
         return Quadratic(np.where(allowed, cost, np.inf), gradient, normal)
 
     shape = problems.family.free[count:]
-    best = _in_stages(evaluate, shape, latest[:, count:], stride[:, count:])
+    best = _in_stages(evaluate, shape, latest[:, count:], stride[:, count:], watch)
     x = problems.levelled(guess(best.x, np.arange(len(start))), which)[0]
     return Solution(x, best.cost, best.converged)
 

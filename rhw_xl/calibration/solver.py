@@ -8,6 +8,8 @@ import numpy as np
 
 from rhw_xl.arrays import Bools, Floats, Ints
 
+Watch = Callable[[float], None] | None  # told roughly what share of the work is done
+
 MAX_STEPS = 200
 _TOLERANCE = 1e-12  # of the cost
 _NEGLIGIBLE = 1e-16  # a cost, in bp squared
@@ -52,6 +54,7 @@ def minimise(
     lower: Floats,
     upper: Floats,
     stride: Floats,
+    watch: Watch = None,
 ) -> Solution:
     """Minimise every problem from `start[problem, k]`. `stride` is a fair step in each variable.
 
@@ -67,7 +70,7 @@ def minimise(
     radius, astray = np.ones(len(x)), np.zeros(len(x), dtype=bool)
     converged = np.isfinite(here.cost) & (x.shape[1] == 0)
     live = np.flatnonzero(np.isfinite(here.cost) & ~converged)
-    for _ in range(MAX_STEPS):
+    for rounds in range(MAX_STEPS):
         if len(live):
             near = at_best.take(live)
             full = _step(near, best[live], lower, upper, stride[live], np.ones(len(live)))
@@ -77,15 +80,21 @@ def minimise(
             live = live[~(converged[live] | stalled)]
         if not len(live):
             break
+        if watch:
+            watch(1 - len(live) / len(x) * 0.9**rounds)
         near, back = here.take(live), astray[live]
         reach = radius[live] * np.where(back, 0.5, 1.0)
-        trial = _within(x[live], _step(near, x[live], lower, upper, stride[live], reach), lower, upper)
+        trial = _within(
+            x[live], _step(near, x[live], lower, upper, stride[live], reach), lower, upper
+        )
         there = evaluate(trial, live)
         length = np.linalg.norm((trial - x[live]) / stride[live], axis=1)
         ratio = (near.cost - there.cost) / np.maximum(near.gain(trial - x[live]), 1e-300)
         better = there.cost < at_best.cost[live]
         wider = np.maximum(radius[live], np.minimum(2 * length, _WIDEST))
-        stepped = np.select([~better, ratio < 0.25, ratio > 0.75], [length, length / 2, wider], radius[live])
+        stepped = np.select(
+            [~better, ratio < 0.25, ratio > 0.75], [length, length / 2, wider], radius[live]
+        )
         astray[live] = ~better & ~back & np.isfinite(there.cost) & (length > 0.01)
         radius[live] = np.where(back, radius[live], stepped) / np.where(better | astray[live], 1, 4)
         best[live[better]] = trial[better]

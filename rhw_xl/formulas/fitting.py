@@ -1,17 +1,30 @@
 """Calibration from raw arguments."""
 
+import numpy as np
+
 from rhw_xl.calibration.fit import Calibration, calibrate
 from rhw_xl.calibration.settings import read_settings
+from rhw_xl.calibration.solver import Watch
+from rhw_xl.calibration.vega import vega_buckets
 from rhw_xl.errors import InputError
-from rhw_xl.tables.cells import Cells, single
+from rhw_xl.pricing.book import refuse_failed
+from rhw_xl.tables.broadcast import Answer, Batch
+from rhw_xl.tables.cells import Cells, Rows, single
 from rhw_xl.tables.curves import read_curve
+from rhw_xl.tables.fits import smile_labels
 from rhw_xl.tables.options import read_options
 from rhw_xl.tables.quotes import QUOTE_OPTIONS, read_quotes
 from rhw_xl.tables.table import setting_key
+from rhw_xl.tables.trades import read_trades
 
 
 def fit(
-    curve: Cells, quotes: Cells, family: Cells, options: Cells, atm: Cells = None
+    curve: Cells,
+    quotes: Cells,
+    family: Cells,
+    options: Cells,
+    atm: Cells = None,
+    watch: Watch = None,
 ) -> Calibration:
     """Fit a family. `options` holds the fit's own, and those for reading the quotes."""
     market = read_curve(curve)
@@ -23,4 +36,16 @@ def fit(
             raise InputError("family is given both as an argument and as an option: keep one")
         name = given.pop("family")
     settings = read_settings(name, given, ("quoting", "shift", "unit"))
-    return calibrate(market, read_quotes(quotes, atm, reading), settings)
+    return calibrate(market, read_quotes(quotes, atm, reading), settings, watch)
+
+
+def vega(
+    curve: Cells, quotes: Cells, trades: Cells, family: Cells, options: Cells
+) -> tuple[Rows, Answer]:
+    """Each quoted smile's expiry and tenor, and the book's vega to it."""
+    market, book = read_curve(curve), read_trades(trades)
+    refuse_failed(book.trades, book.failures)
+    done = fit(market, quotes, family, options)
+    buckets, gaps = vega_buckets(market, done, book.trades, book.failures)
+    batch = Batch((len(buckets), 1), {}, gaps, np.zeros(len(buckets), dtype=bool))
+    return smile_labels(done.smiles), batch.answer(buckets)

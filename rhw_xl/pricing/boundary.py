@@ -11,8 +11,9 @@ import numpy as np
 from rhw_xl.arrays import Bools, Floats, Ints
 
 FAR = 1e4  # standard deviations past which a root counts as none
-_QUICK_STEPS = 6
+_QUICK_STEPS = 8
 _PLAIN_EXPONENT = 300.0
+_UNSCALED = np.zeros(2)
 _NOTHING = -400.0  # the log of a flow too small to count
 
 
@@ -42,20 +43,23 @@ def find_boundary(flows: Floats, spread: Floats) -> Boundary:
     shape = spread.shape[1:]
     above = np.empty(shape)
     above[...] = first = np.where(flows[0] < 0, -1.0, 1.0)
-    oriented = flows * first
-    sides = np.maximum([oriented, -oriented], 0.0)
+    sides = np.empty((2, *flows.shape))  # [positive or negative, flow, node or 1, option]
+    np.negative(np.multiply(flows, first, out=sides[0]), out=sides[1])
+    np.maximum(sides, 0.0, out=sides)
     # Signs that change only once have only one root.
-    tangled = np.broadcast_to(((oriented[:-1] <= 0) & (oriented[1:] > 0)).any(axis=0), shape)
+    positive = sides[0] > 0
+    tangled = (positive[1:] > positive[:-1]).any(axis=(0, 1))  # [option]
     with np.errstate(all="ignore"):
-        square = spread * spread
-        z, settled, unique = _halley(sides, spread, square, _start(sides, spread, square), tangled)
+        z, settled, unique = _halley(sides, spread, _start(sides, spread), tangled)
+        if (settled & unique).all():
+            return Boundary(z, above, None)
         for _ in range(_QUICK_STEPS):
             if settled.all():
                 break
             todo = np.nonzero(~settled & np.isfinite(z))
-            part = _gather(spread, todo)
+            part = _gather(sides, todo), _gather(spread, todo)
             z[todo], settled[todo], unique[todo] = _halley(
-                _gather(sides, todo), part, part * part, z[None, *todo], tangled[None, *todo]
+                *part, z[None, *todo], tangled[None, todo[1]]
             )
         if (doubtful := settled & ~unique).any():
             todo = np.nonzero(doubtful)
@@ -81,11 +85,11 @@ def _sums(sides: Floats, values: Floats) -> Floats:
     return np.asarray(np.einsum("sjno,jno->sno", sides, values))
 
 
-def _start(sides: Floats, spread: Floats, square: Floats) -> Floats:
+def _start(sides: Floats, spread: Floats) -> Floats:
     """The root if each side's bond vols were normally distributed, which needs no exponential."""
     total = sides.sum(axis=1)
     mean = _sums(sides, spread) / total
-    variance = _sums(sides, square) / total - mean * mean
+    variance = _sums(sides, spread * spread) / total - mean * mean
     slope = mean[1] - mean[0]
     z = np.log(total[1] / total[0]) / slope - 0.5 * (mean[0] + mean[1])
     bend = variance * ((z + mean) ** 2 - 1)
@@ -93,29 +97,30 @@ def _start(sides: Floats, spread: Floats, square: Floats) -> Floats:
     return np.asarray(np.where(np.abs(step * slope) < 0.5, z + step, z))
 
 
-def _weights(sides: Floats, spread: Floats, square: Floats, z: Floats) -> tuple[Floats, Floats]:
+def _weights(sides: Floats, spread: Floats, z: Floats) -> tuple[Floats, Floats]:
     """exp(-s z - s^2 / 2) for each flow, and the log of the scale taken out of each side."""
-    exponent = spread * z
-    exponent += 0.5 * square
-    if (np.abs(z) * spread[-1] + square[-1]).max(initial=0.0) < _PLAIN_EXPONENT:
-        return np.exp(np.negative(exponent, out=exponent), out=exponent), np.zeros(2)
+    exponent = -0.5 * spread
+    exponent -= z
+    exponent *= spread
+    if ((np.abs(z) + spread[-1]) * spread[-1]).max(initial=0.0) < _PLAIN_EXPONENT:
+        return np.exp(exponent, out=exponent), _UNSCALED
     held = sides > 0
-    least = np.where(held, exponent, np.inf).min(axis=1)
-    relative = np.where(held[0], least[0], np.where(held[1], least[1], -np.inf)) - exponent
-    return np.exp(relative), -least
+    most = np.where(held, exponent, -np.inf).max(axis=1)
+    exponent -= np.where(held[0], most[0], np.where(held[1], most[1], np.inf))
+    return np.exp(exponent, out=exponent), most
 
 
 def _halley(
-    sides: Floats, spread: Floats, square: Floats, z: Floats, tangled: Bools
+    sides: Floats, spread: Floats, z: Floats, tangled: Bools
 ) -> tuple[Floats, Bools, Bools]:
     """One third-order step: the new z, whether it is final, and whether no other root exists."""
-    weight, scale = _weights(sides, spread, square, z)
+    weight, scale = _weights(sides, spread, z)
     total = _sums(sides, weight)
-    unique = ~tangled
+    unique = np.ones(z.shape, dtype=bool)
     if tangled.any():
         # Laguerre's rule of signs: no more roots than sign changes among the partial sums.
         share = weight * (sides[0] / total[0] - sides[1] / total[1])
-        unique = unique | (np.cumsum(share[:0:-1], axis=0).max(axis=0) < 0)
+        unique = ~tangled | (np.cumsum(share[:0:-1], axis=0).max(axis=0) < 0)
     weight *= spread
     mean = _sums(sides, weight) / total
     weight *= spread
@@ -123,7 +128,7 @@ def _halley(
     slope = mean[1] - mean[0]
     newton = (np.log(total[0] / total[1]) + (scale[0] - scale[1])) / slope
     damping = 1 - newton * (variance[0] - variance[1]) / (2 * slope)
-    step = newton / np.clip(damping, 0.5, 2.0)
+    step = newton / np.minimum(np.maximum(damping, 0.5), 2.0)
     # The k-th derivative of h is at most width^k, which bounds what this step leaves.
     left = (spread[-1] ** 2 / slope) ** 2 * np.abs(newton * newton * newton)
     z = z - step
@@ -149,7 +154,7 @@ def _outweighed(sides: Floats, spread: Floats) -> Bools:
 def _probe(sides: Floats, spread: Floats, problem: Ints, z: Floats) -> Floats:
     """Rows of z, h(z), and the mean bond vol of each side, whose difference is the slope of h."""
     sides, spread = sides.take(problem, axis=-1), spread.take(problem, axis=-1)
-    weight, scale = _weights(sides, spread, spread * spread, z[None])
+    weight, scale = _weights(sides, spread, z[None])
     total = _sums(sides, weight)
     mean = _sums(sides, weight * spread) / total
     height = np.log(total[0]) - np.log(total[1]) + (scale[0] - scale[1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -17,7 +18,7 @@ from rhw_xl.market.terms import parse_term
 from rhw_xl.tables.cells import Cell, Cells, check_not_error, is_blank
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reader:
     """How one kind of argument is read.
 
@@ -76,6 +77,8 @@ class Column:
 
 def flatten(name: str, cells: Cells) -> tuple[tuple[int, ...], list[Cell] | Floats]:
     """The shape of a cell, a list, a list of rows or an array, and its cells in row order."""
+    if cells is None or type(cells) in (float, str):
+        return (), [cells]
     if hasattr(cells, "__array__"):
         array = np.asarray(cells)
         _check_size(name, array.size)
@@ -104,11 +107,9 @@ def _check_size(name: str, size: int) -> None:
 def read_column(name: str, reader: Reader, shape: tuple[int, ...], flat: Any) -> Column:
     """Read the cells that `flatten` gave. Each distinct cell is parsed once."""
     if len(flat) == 1:
-        cell = reader.default if is_blank(flat[0]) else flat[0]
-        if cell is None:
-            raise InputError(f"{name} is blank: give a value")
-        parsed = np.array(_parse(name, reader, cell), dtype=float)
-        return Column(shape, parsed[:1], parsed[1:])
+        cell = flat[0]
+        label = cell is None or (type(cell) is str and len(cell) < 20 and name in READERS)
+        return (_label_column if label else _one_cell)(name, reader, shape, cell)
     kinds: set[type] = {float} if isinstance(flat, np.ndarray) else set(map(type, flat))
     tag = np.zeros(len(flat))
     if kinds == {float}:
@@ -130,6 +131,18 @@ def read_column(name: str, reader: Reader, shape: tuple[int, ...], flat: Any) ->
             if isinstance(error := outcomes[which], RhwError):
                 errors[position] = error
     return Column(shape, tag, value, errors, blank)
+
+
+def _one_cell(name: str, reader: Reader, shape: tuple[int, ...], cell: Cell) -> Column:
+    cell = reader.default if is_blank(cell) else cell
+    if cell is None:
+        raise InputError(f"{name} is blank: give a value")
+    parsed = np.array(_parse(name, reader, cell), dtype=float)
+    parsed.flags.writeable = False
+    return Column(shape, parsed[:1], parsed[1:])
+
+
+_label_column = lru_cache(maxsize=1024)(_one_cell)  # a sheet asks for 5Y and payer all day
 
 
 def _distinct(flat: list[Cell], kinds: set[type]) -> tuple[list[Cell], Any]:

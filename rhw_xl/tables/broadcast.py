@@ -1,5 +1,6 @@
 """Ranges broadcast against each other into one flat batch, and its answer back into their shape."""
 
+import gc
 import math
 from dataclasses import dataclass
 
@@ -41,7 +42,14 @@ class Answer:
                 values[index] = "" if self.blank[index] else texts[id(error)]
         if values.size < 2:
             return values.tolist()[0] if values.size else ""
-        return values.reshape(-1, self.shape[-1]).tolist()
+        # Each row is a new list, and the collector would scan them all again and again.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return values.reshape(-1, self.shape[-1]).tolist()
+        finally:
+            if collecting:
+                gc.enable()
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,7 +79,10 @@ def several_sheets(path: Path | str, titles: Iterable[str], option: str = "sheet
 
 
 def read_names(path: Path | str, names: Iterable[str]) -> dict[str, Rows]:
-    """The cells of those named ranges that a workbook defines. Letter case is ignored."""
+    """The cells of those named ranges that a workbook defines. Letter case is ignored.
+
+    As in Excel, a name of the active sheet comes before the workbook's own.
+    """
     file, data = _name(path), _contents(path)
     if not data.startswith(_ZIP):
         raise InputError(f"{file} has no named ranges that can be read: give an xlsx or xlsm file")
@@ -89,9 +92,13 @@ def read_names(path: Path | str, names: Iterable[str]) -> dict[str, Rows]:
         sheets: dict[str, Sheet] = {}
         for name in names:
             matches = [entry for entry in book.names if entry[0].casefold() == name.casefold()]
-            formulas = {f for _, is_global, f in matches if is_global} or {m[2] for m in matches}
+            scopes = {scope: formula for _, scope, formula in matches}
+            first = scopes.get(book.active) or scopes.get(None)
+            formulas = {first} if first else set(scopes.values())
             if len(formulas) > 1:
-                raise InputError(f"{file} defines {name} on several sheets: keep one")
+                raise InputError(
+                    f"{file} defines {name} on several sheets: save it on the one to use"
+                )
             if formulas:
                 found[name] = _named(f"the name {name} in {file}", formulas.pop(), book, sheets)
     return found

@@ -5,6 +5,7 @@ import numpy as np
 from rhw_xl.arrays import BP
 from rhw_xl.calibration.diagnostics import statuses
 from rhw_xl.calibration.fit import Calibration
+from rhw_xl.calibration.smiles import Smiles
 from rhw_xl.limits import MAX_TEXT
 from rhw_xl.market.terms import Term, Unit
 from rhw_xl.model.text import STEPS_IN_ROWS
@@ -49,11 +50,16 @@ def quote_rows(fit: Calibration) -> Rows:
     figures = np.array(
         [np.round(smiles.offset / BP, 9), strike, market, market + fit.errors, fit.errors]
     )
-    labels = [[term_cell(smiles.expiry[k]), term_cell(smiles.tenor[k])] for k in range(len(smiles))]
+    labels = smile_labels(smiles)
     for smile, row in zip(smiles.smile.tolist(), figures.T.tolist(), strict=True):
         if smiles.failures.ok[smile]:
             rows.append(labels[smile] + row)
     return rows
+
+
+def smile_labels(smiles: Smiles) -> Rows:
+    """Each smile's expiry and tenor."""
+    return [[term_cell(smiles.expiry[k]), term_cell(smiles.tenor[k])] for k in range(len(smiles))]
 
 
 def term_cell(term: Term) -> Cell:

@@ -64,7 +64,8 @@ class Workbook:
         self._name, self._archive = name, archive
         self.visible: list[str] = []
         self.parts: dict[str, str] = {}
-        self.names: list[tuple[str, bool, str]] = []  # the name, whether it is global, its formula
+        self.names: list[tuple[str, str | None, str]] = []  # name, its sheet's number, formula
+        self.active = "0"  # the number of the sheet that was showing when it was saved
         self._offset, self._stale = 0, False
         book = next(iter(self._links("", "officeDocument").values()), "")
         if not book.endswith(".xml"):
@@ -80,7 +81,9 @@ class Workbook:
                     if attributes.get("state", "visible") == "visible":
                         self.visible.append(attributes["name"])
             elif tag == "definedName":
-                self.names.append((attributes["name"], "localSheetId" not in attributes, text))
+                self.names.append((attributes["name"], attributes.get("localSheetId"), text))
+            elif tag == "workbookView":
+                self.active = attributes.get("activeTab", "0")
             elif tag == "workbookPr" and attributes.get("date1904") in ("1", "true"):
                 self._offset = _DAYS_1904
             elif tag == "calcPr":

@@ -3,7 +3,7 @@
 import contextlib
 import datetime as dt
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -36,14 +36,19 @@ class Calibration:
     fingerprint: str
 
 
-def calibrate_ranges(ranges: Mapping[str, Rows]) -> Calibration:
-    """Fit the ranges called `INPUT_NAMES`. Raises RhwError unless every smile gets a model."""
+def calibrate_ranges(
+    ranges: Mapping[str, Rows], fit: Callable[..., Cells] | None = None
+) -> Calibration:
+    """Fit the ranges called `INPUT_NAMES`. Raises RhwError unless every smile gets a model.
+
+    `fit` stands in for RHW_FIT where the caller wants more of the fit than its table.
+    """
     named = {name.casefold(): rows for name, rows in ranges.items()}
     for name in (CURVE, QUOTES):
         if name not in named:
             raise MissingDataError(_no_range(name))
     inputs = [named.get(name) for name in INPUT_NAMES]
-    table = FUNCTIONS["RHW_FIT"].call(*inputs)
+    table = (fit or FUNCTIONS["RHW_FIT"].call)(*inputs)
     if isinstance(table, str):
         raise _as_error(table)
     smiles = [dict(zip(table[0], row, strict=True)) for row in table[1:]]

@@ -1,10 +1,15 @@
 """Worksheet functions that write, show and fit models."""
 
 from rhw_xl.formulas import fitting, models
-from rhw_xl.tables.cells import Cells
+from rhw_xl.tables.cells import Cells, as_rows
 from rhw_xl.tables.fits import fit_rows
 from rhw_xl.udfs.registry import worksheet_function
 from rhw_xl.version import __version__
+
+_SMILE = (
+    '{"expiry","tenor","-100bp","-50bp","ATM","+50bp","+100bp";'
+    '"1Y","10Y",0.00988,0.00968,0.00969,0.00993,0.01035}'
+)
 
 
 @worksheet_function(
@@ -48,8 +53,7 @@ def RHW_NODES(distribution: Cells, nodes: Cells = None) -> Cells:
 
 @worksheet_function(
     "Calibration",
-    '=RHW_FIT(0.03, {"expiry","tenor","-100bp","-50bp","ATM","+50bp","+100bp";'
-    '"1Y","10Y",0.00988,0.00968,0.00969,0.00993,0.01035})',
+    f"=RHW_FIT(0.03, {_SMILE})",
     slow=True,
     options="Such as strikes=-200..200; atm=exact; lambda=0.03; wing=free; quoting=normal",
 )
@@ -60,6 +64,26 @@ def RHW_FIT(curve: Cells, quotes: Cells, family: Cells = None, options: Cells = 
     [Calibration](calibration.md) describes the families, the options and the columns.
     """
     return fit_rows(fitting.fit(curve, quotes, family, options))
+
+
+@worksheet_function(
+    "Risk",
+    f'=RHW_VEGA(0.03, {_SMILE}, {{"expiry","tenor","strike","side","notional";'
+    '"1Y","10Y","ATM+25","payer",1000000})',
+    slow=True,
+    options="The options of RHW_FIT",
+)
+def RHW_VEGA(
+    curve: Cells, quotes: Cells, trades: Cells, family: Cells = None, options: Cells = None
+) -> Cells:
+    """A book's change in value for +1 bp of normal vol across each quoted smile.
+
+    It runs through the calibration and the cube's interpolation. A bad trade is an error that
+    names it.
+    """
+    labels, vegas = fitting.vega(curve, quotes, trades, family, options)
+    rows = zip(labels, as_rows(vegas.cells()), strict=True)
+    return [["expiry", "tenor", "vega"], *(label + vega for label, vega in rows)]
 
 
 @worksheet_function("Help", "=RHW_VERSION()")

@@ -1,0 +1,152 @@
+"""The commands that calibrate: the user's own market, or the invented one."""
+
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rhw_xl.cli.terminal import (
+    Convention,
+    CurveOptions,
+    Force,
+    Projection,
+    Valuation,
+    check_targets,
+    progress_bar,
+)
+from rhw_xl.errors import InputError
+from rhw_xl.tables.cells import Cells, Rows
+
+if TYPE_CHECKING:
+    from rhw_xl.calibration.fit import Calibration
+
+_DEMO_FAMILIES = ("skew", "lambda", "hw")
+
+
+def calibrate(
+    book: Annotated[
+        Path | None,
+        typer.Argument(metavar="[BOOK.xlsx]", help="A workbook with Calibrate's named ranges."),
+    ] = None,
+    curve: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="A curve table, CSV or Excel, or a flat rate."),
+    ] = None,
+    vols: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table or grid of vols.")
+    ] = None,
+    atm: Annotated[Path | None, typer.Option(metavar="FILE", help="A separate ATM matrix.")] = None,
+    projection: Projection = None,
+    valuation: Valuation = None,
+    convention: Convention = None,
+    quoting: Annotated[
+        str | None, typer.Option(metavar="KIND", help="normal or lognormal.")
+    ] = None,
+    family: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="skew (default), hw, lambda, eta, both or term."),
+    ] = None,
+    options: Annotated[
+        str | None, typer.Option(metavar="TEXT", help='Such as "strikes=-200..200; atm=exact".')
+    ] = None,
+    curve_options: CurveOptions = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A .xlsx for the report with charts, or a .csv for the fit."
+        ),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Fit each smile of a market, from a workbook or from --curve and --vols."""
+    from rhw_xl.api.inputs import source
+    from rhw_xl.cli.summary import show_fit
+    from rhw_xl.formulas import fitting
+    from rhw_xl.keywords import unique_keys
+    from rhw_xl.tables.curves import read_curve
+    from rhw_xl.tables.files import read_names, write_csv
+    from rhw_xl.tables.fits import fit_rows
+    from rhw_xl.tables.options import read_options
+    from rhw_xl.udfs import macro
+
+    check_targets([out] if out else [], [book, curve, vols, atm, projection], force=force)
+    market = curve, vols, atm, projection, valuation, convention, curve_options
+    fits: list[Calibration] = []
+
+    def fitted(curve: Cells, quotes: Cells, family: Cells, options: Cells) -> Rows:
+        fits.append(fitting.fit(curve, quotes, family, options, atm, show))
+        return fit_rows(fits[0])
+
+    with progress_bar("Calibrating") as show:
+        if book is not None:
+            if any(given is not None for given in (*market, quoting)):
+                raise InputError("a workbook holds its own market: give only --family or --options")
+            ranges = read_names(book, macro.INPUT_NAMES)
+            stated = {macro.FAMILY: family, macro.OPTIONS: options}
+            ranges |= {name: [[text]] for name, text in stated.items() if text is not None}
+            rows = macro.calibrate_ranges(ranges, fitted).table
+        elif curve is None or vols is None:
+            raise InputError("give a workbook, or both --curve and --vols")
+        else:
+            built = read_curve(
+                source(curve), valuation, convention, source(projection), curve_options
+            )
+            pairs = [*read_options(options).items(), *([("quoting", quoting)] if quoting else [])]
+            rows = fitted(built, vols, family, unique_keys("options", pairs))
+    show_fit(fits[0].family.name, rows)
+    if out is None:
+        typer.echo("Add --out report.xlsx for charts, or --out fit.csv. Either file is a model.")
+        return
+    if out.suffix.lower() == ".csv":
+        write_csv(out, rows, overwrite=force)
+    else:
+        names = [Path(name).name for name in (book, curve, projection, vols, atm) if name]
+        notes = [f"From {', '.join(names)}." + (f" Options: {options}" if options else "")]
+        _write_report(out, fits, "Calibration report", notes, force=force)
+    typer.echo(f"Wrote {out}")
+
+
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("rhw-demo"),
+) -> None:
+    """Calibrate an invented SOFR market with three families, and write a report workbook."""
+    from rhw_xl import sample_markets
+    from rhw_xl.cli.summary import show_families
+    from rhw_xl.formulas import fitting
+    from rhw_xl.tables.files import write_csv
+    from rhw_xl.tables.fits import fit_rows
+
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out {out} is a file: name a folder")
+    out.mkdir(parents=True, exist_ok=True)
+    inputs = {"curve.csv": sample_markets.sofr_curve(), "vols.csv": sample_markets.sofr_quotes()}
+    curve, quotes = inputs.values()
+    fits = []
+    for family in _DEMO_FAMILIES:
+        with progress_bar(f"Calibrating {family}") as show:
+            fits.append(fitting.fit(curve, quotes, family, None, None, show))
+    note = f"An invented USD SOFR market for {sample_markets.VALUATION}, with smiles from SABR."
+    typer.echo(note)
+    show_families({fit.family.name: fit_rows(fit) for fit in reversed(fits)})
+
+    # Nothing here is replaced: an earlier report may have been edited.
+    names = ("report.xlsx" if k == 1 else f"report-{k}.xlsx" for k in itertools.count(1))
+    report = next(out / name for name in names if not (out / name).exists())
+    _write_report(report, fits, "Three families on one market", [note], force=False)
+    for name, rows in inputs.items():
+        if not (out / name).exists():
+            write_csv(out / name, rows, overwrite=False)
+    typer.echo(f"Wrote {report}, with charts. To fit the same market from its files:")
+    typer.echo(f'  rhw calibrate --curve "{out / "curve.csv"}" --vols "{out / "vols.csv"}"')
+
+
+def _write_report(
+    path: Path, fits: "list[Calibration]", title: str, notes: list[str], *, force: bool
+) -> None:
+    from rhw_xl.excel.report import write_report
+    from rhw_xl.tables.files import write_whole
+
+    write_whole(
+        path, lambda draft: write_report(draft, fits, title=title, notes=notes), overwrite=force
+    )
