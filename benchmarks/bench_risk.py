@@ -1,0 +1,146 @@
+"""A book's delta ladder beside its valuation and QuantLib's bump and reprice, and large books."""
+
+import tracemalloc
+from functools import partial
+
+import numpy as np
+import QuantLib as ql
+
+from benchmarks.bench_bootstrap import TODAY, invented_quotes
+from benchmarks.timing import best_time, report
+from rhw_xl import Curve, read_curve, swaption
+from rhw_xl.api.risk import delta_ladder, portfolio
+from rhw_xl.formulas import risk
+from rhw_xl.tables.trades import read_trades
+
+CONVENTION = "EUR-EURIBOR-6M"
+QUOTES = invented_quotes(CONVENTION)
+HULL_WHITE = "eta=0.009; lambda=0.03"
+MODELS = {
+    "Hull-White": HULL_WHITE,
+    "5 nodes": "eta=0.009; lambda=normal(0.05, 0.1)",
+    "skew": "eta=lognormal(0.009, 0.3); lambda=0.03; skew=0.2",
+}
+HEADER = ["expiry", "tenor", "strike", "side", "notional"]
+TRADES = 10_000
+PEER_TRADES = 100  # QuantLib's cost is linear in the trades, so it is timed on a sample
+
+
+def invented_book(size: int, *, alike: bool = False) -> list[list[object]]:
+    """Expiries on any weekday of ten years or, with `alike`, on ten labels."""
+    random = np.random.default_rng(size)
+    days = np.busday_offset(TODAY, random.integers(5, 2600, size)).astype(str)
+    columns = (
+        random.choice([f"{n}Y" for n in range(1, 11)], size) if alike else days,
+        random.choice(["1Y", "2Y", "5Y", "10Y", "20Y", "30Y"], size),
+        random.uniform(0.02, 0.05, size).round(5),
+        random.choice(["payer", "receiver"], size),
+        random.integers(-50, 50, size) * 1e6,
+    )
+    return [HEADER, *map(list, zip(*(column.tolist() for column in columns), strict=True))]
+
+
+def quantlib_ladder(book: list[list[object]]) -> tuple[np.ndarray, float, float]:
+    """The ladder by a bump of each quote, and the seconds spent on bootstraps and on trades."""
+    today = ql.Settings.instance().evaluationDate = ql.Date(TODAY.day, TODAY.month, TODAY.year)
+    quotes = [ql.SimpleQuote(rate) for rate in QUOTES.values()]
+    legs = (ql.TARGET(), ql.Annual, ql.ModifiedFollowing, ql.Thirty360(ql.Thirty360.BondBasis))
+    helpers = [
+        ql.SwapRateHelper(ql.QuoteHandle(quote), ql.Period(tenor), *legs, ql.Euribor6M())
+        for tenor, quote in zip(QUOTES, quotes, strict=True)
+    ]
+    curve = ql.PiecewiseLogLinearDiscount(today, helpers, ql.Actual365Fixed())
+    handle = ql.YieldTermStructureHandle(curve)
+    index = ql.Euribor6M(handle)
+    engine = ql.JamshidianSwaptionEngine(ql.HullWhite(handle, 0.03, 0.009), handle)
+    options = []
+    for expiry, tenor, strike, side, _ in book[1:]:
+        day = ql.DateParser.parseISO(expiry)
+        swap = ql.MakeVanillaSwap(
+            ql.Period(tenor),
+            index,
+            strike,
+            effectiveDate=ql.TARGET().advance(day, 2, ql.Days),
+            swapType=ql.Swap.Payer if side == "payer" else ql.Swap.Receiver,
+        )
+        options.append(ql.Swaption(swap, ql.EuropeanExercise(day)))
+        options[-1].setPricingEngine(engine)
+
+    def bumped(value) -> np.ndarray:
+        base, moves = value(), []
+        for quote, rate in zip(quotes, QUOTES.values(), strict=True):
+            quote.setValue(rate + 1e-7)
+            moves.append((value() - base) * 1e3)
+            quote.setValue(rate)
+        return np.array(moves)
+
+    def total() -> float:
+        return sum(option.NPV() * row[-1] for option, row in zip(options, book[1:], strict=True))
+
+    bootstraps = best_time(partial(bumped, partial(curve.discount, 10.0)), 2)
+    return bumped(total), bootstraps, best_time(partial(bumped, total), 2) - bootstraps
+
+
+def ladder_against_valuation(curve: Curve) -> None:
+    for label, alike in (("every expiry its own", False), ("60 distinct swaps", True)):
+        book = invented_book(TRADES, alike=alike)
+        columns = [list(column) for column in zip(*book[1:], strict=True)]
+        for name, model in MODELS.items():
+            value = best_time(partial(swaption, curve, model, *columns))
+            ladder = best_time(partial(risk.delta_ladder, curve, model, book))
+            report(
+                f"{len(QUOTES)}-pillar ladder in valuations, {TRADES:,} trades, {name}, {label}",
+                ladder / value,
+                f"{ladder * 1e3:.0f} ms against {value * 1e3:.0f} ms",
+                at_most=5,
+            )
+
+
+def ladder_against_quantlib(curve: Curve) -> None:
+    book = invented_book(TRADES)
+    sample = book[: PEER_TRADES + 1]
+    expected, bootstraps, trades = quantlib_ladder(sample)
+    gap = np.abs(delta_ladder(curve, HULL_WHITE, sample).delta - expected).max()
+    if gap > 1e-3 * np.abs(expected).max():
+        raise SystemExit(f"the two ladders differ by {gap:.3g}")
+    peer = bootstraps + trades * TRADES / PEER_TRADES
+    mine = best_time(partial(risk.delta_ladder, curve, HULL_WHITE, book))
+    report(
+        "the Hull-White ladder's speed over QuantLib's bump and reprice",
+        peer / mine,
+        f"{mine * 1e3:.0f} ms against {peer:.0f} s, scaled from {PEER_TRADES} trades",
+    )
+
+
+def growth(curve: Curve) -> None:
+    def work(book: list[list[object]]) -> None:
+        read = read_trades(book)
+        portfolio(curve, HULL_WHITE, read)
+        delta_ladder(curve, HULL_WHITE, read)
+
+    seconds, peaks = [], []
+    for size in (100_000, 1_000_000):
+        book = invented_book(size)
+        seconds.append(best_time(partial(work, book), 1))
+        tracemalloc.start()
+        work(book)
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        tracemalloc.stop()
+    for what, (small, large), unit in (("time", seconds, "s"), ("memory", peaks, "MB")):
+        report(
+            f"figures and ladder, {what} for a million trades over that for 100,000",
+            large / small,
+            f"{large:.1f} {unit} against {small:.1f} {unit}",
+            at_most=12,
+        )
+
+
+def main() -> None:
+    curve = read_curve([["tenor", "par"], *map(list, QUOTES.items())], TODAY, CONVENTION)
+    ladder_against_valuation(curve)
+    ladder_against_quantlib(curve)
+    growth(curve)
+
+
+if __name__ == "__main__":
+    main()
