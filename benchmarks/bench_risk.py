@@ -23,7 +23,7 @@ MODELS = {
 }
 HEADER = ["expiry", "tenor", "strike", "side", "notional"]
 TRADES = 10_000
-PEER_TRADES = 100  # QuantLib's cost is linear in the trades, so it is timed on a sample
+PEER_TRADES = 500  # QuantLib's cost is linear in the trades, so it is timed on a sample
 
 
 def invented_book(size: int, *, alike: bool = False) -> list[list[object]]:
@@ -66,19 +66,18 @@ def quantlib_ladder(book: list[list[object]]) -> tuple[np.ndarray, float, float]
         options.append(ql.Swaption(swap, ql.EuropeanExercise(day)))
         options[-1].setPricingEngine(engine)
 
-    def bumped(value) -> np.ndarray:
-        base, moves = value(), []
-        for quote, rate in zip(quotes, QUOTES.values(), strict=True):
-            quote.setValue(rate + 1e-7)
-            moves.append((value() - base) * 1e3)
-            quote.setValue(rate)
-        return np.array(moves)
+    values, bootstraps, trades = [], 0.0, 0.0
 
-    def total() -> float:
-        return sum(option.NPV() * row[-1] for option, row in zip(options, book[1:], strict=True))
+    def total() -> None:
+        values.append(sum(o.NPV() * row[-1] for o, row in zip(options, book[1:], strict=True)))
 
-    bootstraps = best_time(partial(bumped, partial(curve.discount, 10.0)), 2)
-    return bumped(total), bootstraps, best_time(partial(bumped, total), 2) - bootstraps
+    total()
+    for quote, rate in zip(quotes, QUOTES.values(), strict=True):
+        quote.setValue(rate + 1e-7)
+        bootstraps += best_time(partial(curve.discount, 10.0), 1)  # once: QuantLib caches results
+        trades += best_time(total, 1)
+        quote.setValue(rate)
+    return (np.array(values[1:]) - values[0]) * 1e3, bootstraps, trades
 
 
 def ladder_against_valuation(curve: Curve) -> None:
