@@ -65,13 +65,17 @@ def bar_chart(
     for place, one in enumerate(series):
         colour = one.colour or COLOURS[place % len(COLOURS)]
         chart.add_series({**_data(one), "fill": {"color": colour}, "gap": 60})
-    return _dressed(chart, title, x, y, legend=len(series) > 1)
+    _dressed(chart, title, x, y, legend=len(series) > 1)
+    chart.set_x_axis({**_axis(x, grid=False), "interval_unit": 1})  # a label under every bar
+    return chart
 
 
-def place_chart(worksheet: Any, row: int, column: int, chart: Any, *size: int, x: int = 0) -> None:
-    """Put a chart of this width and height, `x` to the right of a cell's corner, all in pixels."""
+def place_chart(
+    worksheet: Any, row: int, column: int, chart: Any, *size: int, x: int = 0, y: int = 0
+) -> None:
+    """Put a chart of this width and height, `x` across and `y` down from a cell, in pixels."""
     chart.set_size({"width": size[0], "height": size[1]})
-    worksheet.insert_chart(row, column, chart, {"x_offset": x, "object_position": 2})
+    worksheet.insert_chart(row, column, chart, {"x_offset": x, "y_offset": y, "object_position": 2})
 
 
 def span_of(values: Sequence[float], least: float) -> tuple[float, float, float]:

@@ -83,8 +83,8 @@ class _Report:
         for place, smile in enumerate(chosen):
             down, across = divmod(place, 4)
             chart = self._smile_chart(smile, first[smile])
-            charts.place_chart(sheet, _TOP + 14 * down, 0, chart, 376, 272, x=384 * across)
-        sheet.set_h_pagebreaks([_TOP + 14 * 3] if len(chosen) > 12 else [])
+            charts.place_chart(sheet, _TOP + 15 * down, 0, chart, 416, 292, x=424 * across, y=4)
+        sheet.set_h_pagebreaks([_TOP + 15 * 3] if len(chosen) > 12 else [])
 
     def _smile_chart(self, smile: Smile, top: int) -> Any:
         quotes, names = self.found.quotes[smile], self.found.names
@@ -138,8 +138,6 @@ class _Report:
         if place:  # so that a reader of this file finds just one model in it
             header = ["model text" if cell == "model" else cell for cell in header]
         end = self._table(sheet, _TOP, [header, *rows], traits)
-        for row in range(_TOP + 1, end):
-            sheet.set_row(row, 16)
         cells = xl_range_abs(_TOP + 1, status, end - 1, status)
         self.look.flag(sheet, cells, f'={xl_rowcol_to_cell(_TOP + 1, status)}<>"ok"')
         sheet.freeze_panes(_TOP + 1, 2)

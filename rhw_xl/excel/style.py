@@ -29,7 +29,6 @@ LEFT: Trait = {"align": "left"}
 INDENT: Trait = {"align": "left", "indent": 1}
 RIGHT: Trait = {"align": "right"}
 CENTRE: Trait = {"align": "center"}
-CLIPPED: Trait = {"text_wrap": True, "valign": "top"}  # in a row of set height: its first line
 WRAPPED: Trait = {"text_wrap": True}
 
 
@@ -48,10 +47,10 @@ DATE = shown_as("yyyy-mm-dd")
 _FIT_COLUMNS: dict[str, tuple[float, Trait]] = {
     "expiry": (8, LEFT),
     "tenor": (8, LEFT),
-    "model": (30, {**CLIPPED, **NOTE}),
+    "model": (30, {**LEFT, **NOTE}),
     "rmse_bp": (10, TWO),
     "max_bp": (10, TWO),
-    "status": (32, INDENT),
+    "status": (24, INDENT),
     "quotes": (9, WHOLE),
     "shape": (11, INDENT),
     "eta": (11, SIX),

@@ -3,6 +3,13 @@
 from collections.abc import Callable
 
 from rhw_xl.excel.book import Book
+from rhw_xl.excel.samples import desk, paper, pricer, risk, self_test
 
 # File stem, and the function that fills that workbook.
-SAMPLES: dict[str, Callable[[Book], None]] = {}
+SAMPLES: dict[str, Callable[[Book], None]] = {
+    "sofr_desk": desk.fill,
+    "eur_pricer": pricer.fill,
+    "risk": risk.fill,
+    "paper": paper.fill,
+    "self_test": self_test.fill,
+}
