@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from rhw_xl.arrays import Floats, Ints
+from rhw_xl.arrays import Bools, Floats, Ints
 from rhw_xl.errors import InputError, NoSolutionError
 from rhw_xl.model.factors import exprel
 from rhw_xl.model.mixture import Mixture
@@ -143,7 +143,7 @@ def _at(given: float | Distribution | Steps, score: Floats) -> Floats:
 
 
 def _quantile(given: Distribution, score: Floats) -> Floats:
-    """The value at each of the rising scores, worked out from the nearer tail."""
+    """The value at each score, worked out from the nearer tail."""
     first, last = given.arguments[0], given.arguments[-1]
     tail, lower = special.ndtr(-np.abs(score)), score < 0
     match given.name:
@@ -159,8 +159,19 @@ def _quantile(given: Distribution, score: Floats) -> Floats:
             ends = special.gammaincinv(first, tail), special.gammainccinv(first, tail)
             return last * np.where(lower, *ends)
         case _:
-            from scipy.stats import ncx2
+            return _chi2_quantile(first, last, tail, lower)
 
-            # Further down, SciPy's search can fail, and the quantile is as good as at its limit.
-            low = ncx2.ppf(np.maximum(tail[lower], 1e-30), first, last)
-            return np.concatenate([low, ncx2.isf(tail[~lower], first, last)])
+
+def _chi2_quantile(dof: float, noncentrality: float, tail: Floats, lower: Bools) -> Floats:
+    """By bisection in logs, because SciPy's own inverse fails at a small `dof`."""
+    from scipy.stats import ncx2
+
+    # A model's mean is at most 100, so e^8 is past every score.
+    log_x, step = np.full(len(tail), -32.0), 40.0
+    for _ in range(52):
+        x, step = np.exp(log_x), step / 2
+        past = np.empty(len(tail), dtype=bool)
+        past[lower] = ncx2.cdf(x[lower], dof, noncentrality) > tail[lower]
+        past[~lower] = ncx2.sf(x[~lower], dof, noncentrality) < tail[~lower]
+        log_x += np.where(past, -step, step)
+    return np.exp(log_x)
