@@ -174,4 +174,4 @@ def _chi2_quantile(dof: float, noncentrality: float, tail: Floats, lower: Bools)
         past[lower] = ncx2.cdf(x[lower], dof, noncentrality) > tail[lower]
         past[~lower] = ncx2.sf(x[~lower], dof, noncentrality) < tail[~lower]
         log_x += np.where(past, -step, step)
-    return np.exp(log_x)
+    return np.asarray(np.exp(log_x))
