@@ -17,11 +17,12 @@ Smile = tuple[Cell, Cell]  # expiry and tenor, as a fit table has them
 
 @dataclass(frozen=True)
 class Comparison:
-    """`names`, `tables` and `rmse` have an entry for each fit."""
+    """`names`, `tables`, `rmse` and `lone` have an entry for each fit."""
 
     names: list[str]
     tables: list[Rows]
     rmse: list[dict[Smile, float | None]]  # None where the smile has no fit
+    lone: list[set[Smile]]  # matched exactly for having one quote, which says nothing of the family
     years: dict[Smile, tuple[float, float]]  # to expiry, and of the swap; in that order
     # Rows of offset, strike, market vol, each fit's vol, then each fit's error.
     quotes: dict[Smile, Rows]
@@ -33,12 +34,14 @@ class Comparison:
     def summary(self) -> Rows:
         """By fit: name; smiles, fitted and flagged; median and worst RMSE; where; largest miss."""
         rows = []
-        for name, (header, *smiles), rmse in zip(self.names, self.tables, self.rmse, strict=True):
+        for place, (name, rmse) in enumerate(zip(self.names, self.rmse, strict=True)):
+            header, *smiles = self.tables[place]
             fitted = {smile: error for smile, error in rmse.items() if error is not None}
             worst = max(fitted, key=fitted.__getitem__)
             flagged = sum(row[header.index("status")] != "ok" for row in smiles)
             miss = max(row[header.index("max_bp")] or 0.0 for row in smiles)
-            errors = [median(fitted.values()), fitted[worst], self.label(worst), miss]
+            shaped = [error for smile, error in fitted.items() if smile not in self.lone[place]]
+            errors = [median(shaped or [0.0]), fitted[worst], self.label(worst), miss]
             rows.append([name, len(smiles), len(fitted), flagged, *errors])
         return rows
 
@@ -83,6 +86,7 @@ def compare(fits: Sequence[Calibration]) -> Comparison:
     tables = [fit_rows(fit) for fit in fits]
     names, seen = [], Counter[str]()
     rmse: list[dict[Smile, float | None]] = []
+    lone: list[set[Smile]] = []
     years: dict[Smile, tuple[float, float]] = {}
     quotes: dict[Smile, dict[tuple[float, float], list[Cell]]] = {}
     for place, (fit, (header, *rows)) in enumerate(zip(fits, tables, strict=True)):
@@ -90,6 +94,8 @@ def compare(fits: Sequence[Calibration]) -> Comparison:
         names.append(name if seen[name] == 1 else f"{name} {seen[name]}")
         column = header.index("rmse_bp")
         rmse.append({(row[0], row[1]): None if row[column] == "" else row[column] for row in rows})
+        ones = (row for row in rows if row[header.index("quotes")] == 1)
+        lone.append({(row[0], row[1]) for row in ones if row[column] < 1e-4})
         terms = np.nan_to_num([fit.smiles.time, fit.smiles.years]).T.tolist()
         years |= {(row[0], row[1]): (t, y) for row, (t, y) in zip(rows, terms, strict=True)}
         for expiry, tenor, offset, strike, market, vol, error in quote_rows(fit)[1:]:
@@ -98,4 +104,4 @@ def compare(fits: Sequence[Calibration]) -> Comparison:
             line[3 + place], line[3 + len(fits) + place] = vol, error
     order = sorted(years, key=years.__getitem__)
     lined = {s: [quotes[s][key] for key in sorted(quotes[s])] for s in order if s in quotes}
-    return Comparison(names, tables, rmse, {smile: years[smile] for smile in order}, lined)
+    return Comparison(names, tables, rmse, lone, {smile: years[smile] for smile in order}, lined)

@@ -53,15 +53,20 @@ class _Report:
         sheet.write_string(row, 0, "Errors, in bp of normal vol", self.look(s.SECTION))
         sheet.set_row(row + 1, 32)
         row = self._table(sheet, row + 1, [header, *self.found.summary()], traits) + 1
+        if any(self.found.lone):
+            note = "The medians leave out smiles of one quote, which any family matches."
+            sheet.write_string(row - 1, 0, note, self.look(s.NOTE))
+            row += 1
         flagged = self.found.flagged()
         heading = "Flagged smiles" if flagged else "No smile is flagged"
         if len(flagged) > _MAX_FLAGGED:
             heading += f": the first {_MAX_FLAGGED} of {len(flagged):,}. The fit sheets have all"
         sheet.write_string(row, 0, heading, self.look(s.SECTION))
         if flagged:
-            rows = [["Family", "Smile", None, "What to look at"], *flagged[:_MAX_FLAGGED]]
-            rows[1:] = [[family, smile, None, status] for family, smile, status in rows[1:]]
-            row = self._table(sheet, row + 1, [r + [None] * (8 - len(r)) for r in rows], [s.LEFT])
+            listed = [["Family", "Smile", "Status"], *flagged[:_MAX_FLAGGED]]
+            # The blanks are room for a long smile or status to run into.
+            rows = [[name, smile, None, status, *[None] * 4] for name, smile, status in listed]
+            row = self._table(sheet, row + 1, rows, [s.LEFT])
         guide = (
             "Smiles charts market against model, Errors maps each smile's RMSE, "
             "and Quotes lists every fitted quote.",
@@ -119,10 +124,13 @@ class _Report:
         widths = [14] + [10] * max(len(tenors), 10)
         sheet = self._sheet("Errors", widths, "RMSE of each smile, in bp of normal vol", note)
         row = _TOP
-        for name, rmse in zip(self.found.names, self.found.rmse, strict=True):
+        for name, rmse, lone in zip(
+            self.found.names, self.found.rmse, self.found.lone, strict=True
+        ):
+            shown = {**rmse, **dict.fromkeys(lone, "1 quote")}
             rows: Rows = [[name, *tenors]]
             for expiry in expiries:
-                cells = (rmse.get((expiry, tenor), "") for tenor in tenors)
+                cells = (shown.get((expiry, tenor), "") for tenor in tenors)
                 rows.append([expiry, *("no fit" if cell is None else cell for cell in cells)])
             end = self._table(sheet, row, rows, [{**s.KEY, **s.LEFT}, s.TWO])
             s.shade_sizes(sheet, xl_range_abs(row + 1, 1, end - 1, len(tenors)), _RED_BP)

@@ -7,7 +7,7 @@ from rhw_xl.tables.cells import Cell
 
 Trait = Mapping[str, object]  # XlsxWriter format properties; a style is several, merged
 
-NAVY, GREY, RULE = "#1F3552", "#66707C", "#D9DEE5"
+NAVY, GREY, RULE, RED = "#1F3552", "#66707C", "#D9DEE5", "#A3161B"
 
 TITLE: Trait = {"bold": True, "font_size": 17, "font_color": NAVY}
 SECTION: Trait = {"bold": True, "font_size": 12, "font_color": NAVY}
@@ -23,7 +23,7 @@ INPUT: Trait = {
 }
 BOLD: Trait = {"bold": True}
 GOOD: Trait = {"font_color": "#17643A", "bg_color": "#DFF2E5"}
-BAD: Trait = {"font_color": "#A3161B", "bg_color": "#FCE0DF"}
+BAD: Trait = {"font_color": RED, "bg_color": "#FCE0DF"}
 
 LEFT: Trait = {"align": "left"}
 INDENT: Trait = {"align": "left", "indent": 1}
@@ -50,7 +50,7 @@ _FIT_COLUMNS: dict[str, tuple[float, Trait]] = {
     "model": (30, {**LEFT, **NOTE}),
     "rmse_bp": (10, TWO),
     "max_bp": (10, TWO),
-    "status": (24, INDENT),
+    "status": (36, {**INDENT, **WRAPPED}),
     "quotes": (9, WHOLE),
     "shape": (11, INDENT),
     "eta": (11, SIX),

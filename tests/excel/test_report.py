@@ -102,6 +102,9 @@ def test_failed_lone_and_ragged_smiles_under_differing_fits(tmp_path):
     assert any(row[1] == "7Y x 5Y" and row[3].startswith("not fitted") for row in summary)
     grid = [row[:4] for row in rows(path, "Errors")[:5]]
     assert grid[0] == ["skew", "2Y", "5Y", "10Y"]
+    assert grid[3] == ["5Y", "1 quote", None, None]
+    median = next(row[4] for row in rows(path, "Summary") if row[:2] == ["skew", 4])
+    assert median == pytest.approx((grid[1][2] + grid[2][3]) / 2)
     assert grid[4] == ["7Y", None, "no fit", None]
     listed = rows(path, "Quotes", 5)
     assert [(row[5] is None, row[6] is None) for row in (listed[0], listed[1], listed[-1])] == [

@@ -215,6 +215,11 @@ def test_the_books_risk_adds_up_and_a_bad_trade_spoils_every_total(opened):
     totals = flat(excel["Risk!B11:B14"]) + [excel[f"Risk!{at}"] for at in ("A17", "E25", "F25")]
     assert {type(cell) for cell in totals} == {Error}
     excel["Book!F7"] = "receiver"
+    assert excel["Risk!A4"] == ""
+    for past_the_room in ("Book!C106", "Market!B49", "Market!W20", "Market!F159"):
+        excel[past_the_room] = 1.0
+        assert "NOT READ" in excel["Risk!A4"]
+        excel.range(past_the_room).ClearContents()
 
 
 def test_the_invented_markets_suit_their_purpose():

@@ -70,7 +70,7 @@ def fill(book: Book) -> None:
         "hw is plain Hull-White. lambda is the paper's random mean reversion, which bends a smile. "
         "skew is our extension, which tilts it too.",
         "These fits are live formulas, so they follow Market without the button. "
-        "Choose the smile above each chart.",
+        "Choose the smile above each chart. A median leaves out exact fits, as of a lone quote.",
     )
     note = "RHW_FIT as a live formula, for Families. Errors are in bp of normal vol."
     live = {key: Page(book, f"Live {key}", [], name, note) for key, name in _SIDE_BY_SIDE.items()}
@@ -82,8 +82,11 @@ def fill(book: Book) -> None:
         "Strikes are in bp from the forward, and vols are normal, in bp. #N/A means not quoted.",
     )
 
-    book.define(CURVE, market.curve_table(inputs, 0, "Par swap rates", sample_markets.sofr_curve()))
-    book.define(QUOTES, market.vol_grid(inputs, 3, sample_markets.sofr_quotes()))
+    curve = market.curve_table(inputs, 0, "Par swap rates", sample_markets.sofr_curve())
+    quotes = market.vol_grid(inputs, 3, sample_markets.sofr_quotes())
+    book.define(CURVE, curve)
+    book.define(QUOTES, quotes)
+    market.warn_of_overflow((desk, inputs), curve, quotes)
     _calibration(desk, fit)
     _ticket(desk)
     _errors(errors)
@@ -237,12 +240,14 @@ def _side_by_side(desk: Page, page: Page, tables: dict[str, str]) -> None:
     for column in (0, 1):
         labels = f"={smile_values(tables['skew'], column + 1)}"
         page.spill((10, column), labels, [s.LEFT], (SMILES, 1))
-    desk.text("A24", "Families side by side", s.SECTION)
+    desk.text("A24", "Families side by side, fitted live", s.SECTION)
     desk.header("A25", ["Family", "Median RMSE (bp)"], [s.LEFT, s.RIGHT])
     for place, (family, table) in enumerate(tables.items()):
         errors = f"={smile_values(table, RMSE)}"
         rmse = page.spill((10, 2 + place), errors, [s.TWO], (SMILES, 1), body=None)
-        median = page.formula((8, 2 + place), f"=MEDIAN({spilled(rmse)})", s.KEY, s.TWO)
+        # A smile of one quote always fits exactly, and would flatter the median.
+        inexact = f"=MEDIAN(FILTER({spilled(rmse)},{spilled(rmse)}>1E-6,0))"
+        median = page.formula((8, 2 + place), inexact, s.KEY, s.TWO)
         page.formula((9, 2 + place), f"=MAX({spilled(rmse)})", s.KEY, s.TWO)
         desk.show((25 + place, 0), _SIDE_BY_SIDE[family], f"={median.reference}", s.TWO)
     s.shade_sizes(page.worksheet, f"C11:E{10 + SMILES}", 5)

@@ -1,13 +1,14 @@
 """The curve and vol grid that the samples' Market sheets hold."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 from rhw_xl.excel import style as s
 from rhw_xl.excel.book import Block
 from rhw_xl.excel.samples.page import Page, area, padded
 from rhw_xl.tables.cells import Rows
 
-PILLARS, SMILES, STRIKES = 40, 150, 13  # the room that each table has
+PILLARS, SMILES, STRIKES = 40, 150, 17  # the room that each table has
 EXPIRIES, TENORS = 30, 16  # and that each map of the cube has
 TOP = 4  # the row of a Market sheet's titles, under two notes
 
@@ -37,6 +38,20 @@ def curve_table(page: Page, column: int, title: str, rows: Rows) -> Block:
     head = page.header((TOP + 3, column), header, [s.LEFT, s.RIGHT])
     page.inputs((TOP + 4, column), padded(rates, PILLARS, 2), [s.LEFT, s.RATE])
     return area(head, len(settings) + 1 + PILLARS, 2, down=-len(settings))
+
+
+def warn_of_overflow(pages: Sequence[Page], *tables: Block) -> None:
+    """Warn in each page's A4 if a paste has run past a table's room, where nothing reads it."""
+    edges = []
+    for table in tables:
+        height, width = len(table.values), len(table.values[0])
+        edges += [area(table, 1, width, down=height), area(table, height, 1, across=width)]
+    count = f"COUNTA({','.join(edge.reference for edge in edges)})"
+    words = (
+        "Some inputs lie past the shaded cells and are NOT READ: insert cells inside that table."
+    )
+    for page in pages:
+        page.formula("A4", f'=IF({count}>0,"{words}","")', s.BOLD, {"font_color": s.RED})
 
 
 def vol_grid(page: Page, column: int, rows: Rows) -> Block:

@@ -55,10 +55,12 @@ def fill(book: Book) -> None:
     note = "RHW_FIT as a live formula. The whole table is a model. Errors are in bp of normal vol."
     fit = Page(book, "Cube", [], "The fitted cube", note)
 
-    book.define("estr", market.curve_table(inputs, 0, "ESTR swaps", sample_markets.eur_curve()))
+    estr = market.curve_table(inputs, 0, "ESTR swaps", sample_markets.eur_curve())
     euribor = market.curve_table(inputs, 3, "6M Euribor swaps", sample_markets.eur_projection())
-    book.define("euribor", euribor)
-    book.define("vols", market.vol_grid(inputs, 6, sample_markets.eur_quotes()))
+    vols = market.vol_grid(inputs, 6, sample_markets.eur_quotes())
+    for name, block in {"estr": estr, "euribor": euribor, "vols": vols}.items():
+        book.define(name, block)
+    market.warn_of_overflow((pricer, inputs), estr, euribor, vols)
     curve = _curves(curves)
     cube = spilled(live_fit(fit, f'{curve},vols,"skew"'))
     _trade_and_model(pricer)
@@ -86,7 +88,7 @@ def _curves(page: Page) -> str:
 
 def _trade_and_model(page: Page) -> None:
     page.text("A5", "Trade", s.SECTION)
-    page.offer(page.ask("A6", "Expiry", "2Y", name="expiry"), ("1Y", "2Y", "5Y", "10Y"), only=False)
+    page.offer(page.ask("A6", "Expiry", "5Y", name="expiry"), ("1Y", "2Y", "5Y", "10Y"), only=False)
     page.offer(page.ask("A7", "Tenor", "10Y", name="tenor"), sample_markets.TENORS, only=False)
     page.ask("A8", "Strike", -0.0025, s.RATE, "strike")
     page.offer(page.ask("A9", "Side", "receiver", name="side"), ("payer", "receiver"))
@@ -96,7 +98,7 @@ def _trade_and_model(page: Page) -> None:
     page.text("A13", "Your model", s.SECTION)
     page.header("A14", ["Parameter", "Distribution", "a", "b"], [s.LEFT, s.RIGHT])
     page.text("A15", [["eta: short-rate vol"], ["lambda: mean reversion"]], s.RULED)
-    typed = [["constant", 0.0079, None], ["normal", 0.1, 0.07]]
+    typed = [["constant", 0.0096, None], ["normal", 0.1, 0.07]]
     page.offer(area(page.inputs("B15", typed, [s.RIGHT]), 2, 1), _DISTRIBUTIONS)
     page.ask("A17", "Nodes", 5, name="nodes")
     page.ask("A18", "More options, such as rho=0.3", None, name="options")
@@ -140,7 +142,7 @@ def _price(page: Page, curve: str, cube: str) -> None:
 def _smile(page: Page, curve: str, cube: str) -> None:
     title = page.formula("A31", '=expiry&" x "&tenor&" smile, in normal vol (bp)"', s.SECTION)
     page.header("A32", ["Strike", "Your model", "Fitted cube"], [s.LEFT, s.RIGHT])
-    rates = page.formula("A33", "=forward+SEQUENCE(13,1,-150,25)/10000", s.RULED, s.RATE, s.LEFT)
+    rates = page.formula("A33", "=forward+SEQUENCE(11,1,-100,20)/10000", s.RULED, s.RATE, s.LEFT)
     series = []
     for column, (name, model) in enumerate(zip(_MODELS, ("model", cube), strict=True), 1):
         formula = f"=10000*RHW_IMPLIEDVOL({curve},{model},expiry,tenor,A33#)"

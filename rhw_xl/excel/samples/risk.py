@@ -2,7 +2,7 @@
 
 from rhw_xl import sample_markets
 from rhw_xl.excel import style as s
-from rhw_xl.excel.book import Book
+from rhw_xl.excel.book import Block, Book
 from rhw_xl.excel.charts import ORANGE, Axis, Reference, Series
 from rhw_xl.excel.samples import market
 from rhw_xl.excel.samples.fit_tables import live_fit, smile_values
@@ -72,10 +72,12 @@ def fill(book: Book) -> None:
     buckets = Page(book, "Vega", [12, 12, 16, 6, 50], "Vega by quoted smile", note)
     buckets.text("E4", "Chart titles", s.BOLD)
 
-    book.define(
-        "curve", market.curve_table(inputs, 0, "Par swap rates", sample_markets.sofr_curve())
-    )
-    book.define("vols", market.vol_grid(inputs, 3, sample_markets.sofr_quotes()))
+    curve = market.curve_table(inputs, 0, "Par swap rates", sample_markets.sofr_curve())
+    vols = market.vol_grid(inputs, 3, sample_markets.sofr_quotes())
+    tables = {"curve": curve, "vols": vols, "trades": _trades(trades)}
+    for name, block in tables.items():
+        book.define(name, block)
+    market.warn_of_overflow((risk, trades, inputs), *tables.values())
     risk.text("A5", "Fit", s.SECTION)
     risk.offer(
         risk.ask("A6", "Family", "skew", name="family"), ("skew", "lambda", "hw", "eta", "both")
@@ -90,15 +92,18 @@ def fill(book: Book) -> None:
     _vega(risk, buckets)
 
 
-def _book(page: Page, cube: str) -> str:
+def _trades(page: Page) -> Block:
     header = ["id", "product", "expiry", "tenor", "strike", "side", "notional"]
     traits = [s.LEFT, s.LEFT, s.LEFT, s.LEFT, s.RATE, s.INDENT, s.WHOLE]
     head = page.header("A5", header, traits)
     rows = page.inputs("A6", padded(_TRADES, _ROOM, len(header)), traits)
     page.offer(area(rows, _ROOM, 1, across=1), ("swaption", "cap", "floor"))
     page.offer(area(rows, _ROOM, 1, across=5), ("payer", "receiver"))
-    page.book.define("trades", area(head, 1 + _ROOM, len(header)))
     page.worksheet.freeze_panes(5, 0)
+    return area(head, 1 + _ROOM, len(header))
+
+
+def _book(page: Page, cube: str) -> str:
     traits = [s.LEFT, s.WHOLE, s.RATE, s.WHOLE, s.ONE, s.WHOLE]
     formula = f"=RHW_PORTFOLIO(curve,{cube},trades)"
     return spilled(page.spill("I5", formula, traits, (1 + _ROOM, 8), top=s.HEADER))
@@ -120,7 +125,7 @@ def _ladder(page: Page, buckets: Page, cube: str) -> None:
     )
     axes = Axis("Par swap"), Axis("USD per bp", "#,##0")
     title = _title(buckets, "E5", "Delta ladder", f"ROWS({spilled(ladder)})-1", _PILLAR_BARS)
-    page.bars("D5", (560, 336), title, axes, [bars])
+    page.bars("D5", (720, 336), title, axes, [bars])
 
 
 def _title(page: Page, place: str, words: str, count: str, room: int) -> Reference:
@@ -151,4 +156,4 @@ def _vega(page: Page, buckets: Page) -> None:
     )
     axes = Axis("Expiry"), Axis("USD per bp of normal vol", "#,##0")
     title = _title(buckets, "E6", "Vega by expiry", f"ROWS({spilled(down)})", _EXPIRY_BARS)
-    page.bars("D5", (380, 336), title, axes, [bars], 568)
+    page.bars("D5", (380, 336), title, axes, [bars], 728)
