@@ -1,16 +1,17 @@
 """Fitted smiles as one model: parameters interpolated in expiry and tenor."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from rhw_xl.arrays import Bools, Floats, Ints
+from rhw_xl.arrays import NUDGE, Bools, Floats, Ints, Numbers
 from rhw_xl.errors import MissingDataError, NoSolutionError, shown
 from rhw_xl.limits import MAX_YEARS
 from rhw_xl.model.factors import duration
-from rhw_xl.model.mixture import Form
+from rhw_xl.model.mixture import Form, nudged
 from rhw_xl.model.swamping import CUBE_SHARE, skew_room
 from rhw_xl.outcome import Failures
 
@@ -63,8 +64,8 @@ class Cube:
     unfitted: dict[int, str]  # smiles with no model, by label; their values are placeholders
 
     @cached_property
-    def geometric(self) -> Bools:
-        """Which parameters [parameter, 1] are interpolated in logs: scales, if all are positive."""
+    def _scales(self) -> Bools:
+        """Which parameters [parameter, 1] are scales that are positive in every smile."""
         scales = ("eta", "median", "mean", "sd", "rate", "shape", "scale")
         named = [name.endswith(scales) and name != "lambda_mean" for name in self.form.names]
         return np.asarray(np.array(named) & (self.values > 0).all(axis=1))[:, None]
@@ -72,7 +73,9 @@ class Cube:
     def values_at(self, expiry: Floats, tenor: Floats, failures: Failures) -> Floats:
         """Each option's parameters. One that needs a smile with no fit fails."""
         near = neighbours(self.time, self.years, expiry, tenor)
-        values = self._blend(near)
+        blended = self._values_of(near.blend(self._coordinates))
+        # A point on the grid keeps its own smile's model to the last digit.
+        values = np.where(near.weight[0] == 1, self.values[:, near.smile[0]], blended)
         if self.unfitted:
             missing = np.isin(near.smile, list(self.unfitted))
             source = near.smile[missing.argmax(axis=0), np.arange(len(expiry))]
@@ -89,20 +92,46 @@ class Cube:
     def pull_back(self, expiry: Floats, tenor: Floats, gradient: Floats) -> Floats:
         """A gradient [parameter, option] in interpolated values, as one in each smile's own."""
         near = neighbours(self.time, self.years, expiry, tenor)
-        gradient = gradient * np.where(self.geometric, self._blend(near), 1.0)
+        gradient = _through(self._values_of, near.blend(self._coordinates), gradient)
         smile, size = near.smile.ravel(), len(self.time)
-        totals = np.array(
-            [np.bincount(smile, (near.weight * row).ravel(), size) for row in gradient]
-        )
-        return np.asarray(totals / np.where(self.geometric, self.values, 1.0))
+        totals = [np.bincount(smile, (near.weight * row).ravel(), size) for row in gradient]
+        return _through(self._coordinates_of, self.values, np.array(totals))
 
-    def _blend(self, near: Neighbours) -> Floats:
-        # Moves from the first neighbour leave a point on the grid its own smile, to the last digit.
-        base, others = self.values[:, near.smile[0]], self.values[:, near.smile]
-        logs = np.log(np.where(self.geometric, self.values, 1.0))
-        ratio = ((logs[:, near.smile] - logs[:, None, near.smile[0]]) * near.weight).sum(axis=1)
-        move = ((others - base[:, None]) * near.weight).sum(axis=1)
-        return np.asarray(np.where(self.geometric, base * np.exp(ratio), base + move))
+    @cached_property
+    def _coordinates(self) -> Floats:
+        return self._coordinates_of(self.values)
+
+    def _coordinates_of(self, values: Numbers) -> Numbers:
+        """What is interpolated: the logs of scales, and other parameters as they are."""
+        result = np.where(self._scales, np.log(np.where(self._scales, values, 1.0)), values)
+        if self.form.skewed:
+            result[0] += _log_level(self.form, values)
+        return result
+
+    def _values_of(self, coordinates: Numbers) -> Numbers:
+        values = np.where(self._scales, np.exp(coordinates * self._scales), coordinates)
+        if self.form.skewed:
+            values[0] *= np.exp(-_log_level(self.form, values))
+        return values
+
+
+def _log_level(form: Form, values: Numbers) -> Numbers:
+    """Roughly the log of a skew model's ATM vol over its median eta.
+
+    Either sign of skew adds vol, so eta alone would leave a dip between smiles that tilt apart.
+    """
+    mixture = form.mixture(values)
+    assert mixture.tilt is not None
+    width = mixture.eta[0] / values[0]
+    shift = mixture.tilt * width
+    shift -= np.sum(mixture.weight * shift, axis=0)
+    return np.asarray(np.log(np.sum(mixture.weight * np.sqrt(width**2 + shift**2), axis=0)))
+
+
+def _through(change: Callable[[Numbers], Numbers], at: Floats, gradient: Floats) -> Floats:
+    """A gradient in `change(at)`, as one in `at`. Each column stands alone."""
+    slopes = (change(nudged(at, row)).imag / NUDGE for row in range(len(at)))
+    return np.array([np.sum(gradient * slope, axis=0) for slope in slopes])
 
 
 def _unfitted(label: str) -> MissingDataError:

@@ -143,4 +143,8 @@ def _parameters(fit: Calibration) -> Iterator[Finding]:
                 end = "lower" if fit.x[problem, column] <= lower[column] else "upper"
                 yield smile, f"{free[column].name} at its {end} bound"
         if not fit.converged[problem]:
-            yield smile, "no convergence"
+            spent = fit.exact and np.exp(fit.x[problem, :levels].min()) < BP
+            yield (
+                smile,
+                "smile narrowed so that the ATM quotes can be met" if spent else "no convergence",
+            )

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from rhw_xl.arrays import Bools, Floats, Ints
+from rhw_xl.arrays import BP, Bools, Floats, Ints
 from rhw_xl.calibration.cube import Neighbours, neighbours
 from rhw_xl.calibration.families import Family, Knob, bounds
 from rhw_xl.calibration.problem import Misfit, Problems
 from rhw_xl.calibration.settings import Settings
-from rhw_xl.calibration.smiles import Smiles, gather
+from rhw_xl.calibration.smiles import Smiles, gather, model_vols
 from rhw_xl.calibration.solver import Quadratic, Solution, Watch, minimise
 from rhw_xl.errors import InputError, MissingDataError, NoSolutionError, RhwError
 from rhw_xl.limits import check_limit
@@ -53,10 +53,13 @@ class Calibration:
         return self.problems.misfit(self.x[self.solved], self.solved)
 
     @cached_property
+    @np.errstate(all="ignore")
     def errors(self) -> Floats:
         """Model less market for each quote, in bp of normal vol."""
-        errors = np.zeros(len(self.smiles.vol))
-        errors[self.misfit.quotes] = self.misfit.residual[: len(self.misfit.quotes)]
+        smiles, errors = self.smiles, np.zeros(len(self.smiles.vol))
+        quotes = np.flatnonzero(smiles.failures.ok[smiles.smile])
+        vols = model_vols(smiles, quotes, self.family.form, self.values)[0]
+        errors[quotes] = (vols - smiles.vol[quotes]) / BP
         return errors
 
     @cached_property
@@ -82,14 +85,16 @@ def calibrate(curve: Curve, quotes: Quotes, settings: Settings, watch: Watch = N
     lone = (counts[live] <= family.free_levels) & (x.shape[1] > family.free_levels)
     own, borrowers = live[~lone], live[lone]
     converged = np.ones(len(x), dtype=bool)
-    solution = (_fit_exact if settings.exact else _fit)(problems, own, x[own], stride[own], watch)
-    x[own], converged[own] = solution.x, solution.converged
-    lost = np.isin(problems.owner, own[~np.isfinite(solution.cost)])
+    cost = np.zeros(len(x))
+    if len(own):
+        found = (_fit_exact if settings.exact else _fit)(problems, own, x[own], stride[own], watch)
+        x[own], cost[own], converged[own] = found.x, found.cost, found.converged
+    lost = np.isinf(cost)[problems.owner]
     smiles.failures.flag(
         lost, lambda _: NoSolutionError("the model gives it no vol: check its quotes")
     )
 
-    shaped = own[(counts[own] >= x.shape[1]) & np.isfinite(solution.cost)]
+    shaped = own[(counts[own] >= x.shape[1]) & np.isfinite(cost[own])]
     donors = _lend_shapes(problems, x, shaped, borrowers)
     if len(borrowers):
         x[borrowers] = problems.levelled(x[borrowers], borrowers)[0]

@@ -24,7 +24,7 @@ _STEP = 1e-4  # of a stride
 def vega_buckets(
     curve: Curve, fit: Calibration, trades: Trades, failures: Failures
 ) -> tuple[Floats, Failures]:
-    """The book's change for +1 bp of normal vol across each smile, and the smiles that have none."""
+    """The book's change for +1 bp of normal vol across each smile, and any that have none."""
     smiles, solved = fit.smiles, fit.solved
     gradient = _book_gradient(curve, fit, trades, failures)
     vega, gaps = np.zeros(len(smiles)), Failures(len(smiles))
@@ -62,7 +62,9 @@ def _book_gradient(curve: Curve, fit: Calibration, trades: Trades, failures: Fai
     """The derivative of the book's value in the solver's variables, [problem, free knob]."""
     smiles, problems = fit.smiles, fit.problems
     placed = np.flatnonzero(smiles.years > 0)  # a smile with no swap has no place in the cube
-    unfitted = {k: smiles.label(s) for k, s in enumerate(placed) if not smiles.failures.ok[s]}
+    unfitted = {
+        k: smiles.label(s) for k, s in enumerate(placed.tolist()) if not smiles.failures.ok[s]
+    }
     values = fit.values[:, placed]
     cube = Cube(fit.family.form, smiles.time[placed], smiles.years[placed], values, unfitted)
     by_smile = np.zeros(values.shape)

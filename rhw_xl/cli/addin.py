@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rhw_xl.cli.terminal import Force
 from rhw_xl.errors import RhwError
 
 if TYPE_CHECKING:
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 def build(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")],
-    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    force: Force = False,
 ) -> None:
     """Write the add-in, rhw.xlam, and the sample macro workbooks."""
     from rhw_xl.excel.build import build as build_files

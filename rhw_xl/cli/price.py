@@ -1,18 +1,23 @@
 """The command that values a book of trades from files."""
 
-import contextlib
 import os
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from rhw_xl.errors import InputError, shown
+from rhw_xl.cli.terminal import (
+    Convention,
+    CurveOptions,
+    Force,
+    Projection,
+    Valuation,
+    check_targets,
+    progress_bar,
+)
 from rhw_xl.tables.cells import Cell, Rows, error_name, is_blank
 
 _SHOWN = 40  # trades printed; a file takes them all
-_LARGE = 20_000  # trades, from which there is time to watch a progress bar
 
 
 def price(
@@ -29,35 +34,41 @@ def price(
             metavar="FILE", help="Expiry, tenor, strike, side, notional; optional id and product."
         ),
     ],
-    valuation: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Such as 2026-06-15.")
-    ] = None,
-    convention: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as USD-SOFR or EUR-EURIBOR-6M.")
-    ] = None,
-    projection: Annotated[
-        str | None, typer.Option(metavar="FILE", help="The curve that projects the floating rate.")
-    ] = None,
+    valuation: Valuation = None,
+    convention: Convention = None,
+    projection: Projection = None,
+    curve_options: CurveOptions = None,
     out: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE", help="A .xlsx for everything, or a .csv, with NAME_delta.csv beside it."
         ),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    force: Force = False,
 ) -> None:
     """Value a book of swaptions, caps and floors, with its greeks and delta ladder."""
-    from rhw_xl.api.inputs import read_curve
+    from rhw_xl.api.inputs import source
     from rhw_xl.formulas import risk
+    from rhw_xl.tables.curves import read_curve
     from rhw_xl.tables.models import read_model
     from rhw_xl.tables.trades import read_trades
 
-    inputs = [Path(name) for name in (curve, model, trades, projection) if name]
-    targets = _targets(out, inputs, force=force)
-    market, surface = read_curve(curve, valuation, convention, projection), _model(model)
+    targets = [out] if out else []
+    if out and out.suffix.lower() == ".csv":
+        targets.append(out.with_stem(f"{out.stem}_delta"))
+    check_targets(targets, (curve, model, trades, projection), force=force)
+    market = read_curve(source(curve), valuation, convention, source(projection), curve_options)
+    surface = _model(model)
     read_model(surface, market)  # a bad model is refused before a large book is read
     book = read_trades(trades)
-    with _progress(len(book.ids)) as progress:
+    done = 0
+
+    def progress(trades: int) -> None:
+        nonlocal done
+        done += trades
+        show(done / (2 * len(book.ids)))  # the figures, then the ladder
+
+    with progress_bar(f"Valuing {len(book.ids):,} trades") as show:
         valued = risk.portfolio(market, surface, book, progress)
         tables = {"Trades": [[_id_text(row[0]), *row[1:]] for row in valued.rows()]}
         if not valued.book.failures.errors:
@@ -79,33 +90,6 @@ def _model(given: str) -> str | Path:
     sheets = read_sheets(given).values()
     cells = [cell for rows in sheets for row in rows for cell in row if not is_blank(cell)]
     return "\n".join(cells) if all("=" in str(cell) for cell in cells) else Path(given)
-
-
-def _targets(out: Path | None, inputs: list[Path], *, force: bool) -> list[Path]:
-    """The files to write, checked before any long work."""
-    if out is None:
-        return []
-    if out.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"--out {shown(out.name)} must end in .csv or .xlsx")
-    targets = [out] if out.suffix.lower() == ".xlsx" else [out, out.with_stem(f"{out.stem}_delta")]
-    for target in targets:
-        if os.path.realpath(target) in map(os.path.realpath, inputs):
-            raise InputError(f"--out would replace the input {shown(target.name)}: name another")
-        if os.path.lexists(target) and not force:
-            raise InputError(f"{shown(target.name)} already exists: name another, or add --force")
-    return targets
-
-
-@contextlib.contextmanager
-def _progress(trades: int) -> Iterator[Callable[[int], object]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True)
-    hidden = trades < _LARGE or not console.is_terminal
-    with Progress(console=console, transient=True, disable=hidden) as bar:
-        task = bar.add_task(f"Valuing {trades:,} trades", total=2 * trades)  # figures, then ladder
-        yield lambda done: bar.advance(task, done)
 
 
 def _id_text(cell: Cell) -> str:
@@ -139,10 +123,11 @@ def _figure_text(name: str, cell: Cell) -> str:
 
 
 def _save(targets: list[Path], tables: dict[str, Rows], *, force: bool) -> None:
+    from rhw_xl.excel.risk_tables import write_risk_tables
     from rhw_xl.tables.files import write_csv, write_whole
 
     if len(targets) == 1:
-        write_whole(targets[0], lambda draft: _write_workbook(draft, tables), overwrite=force)
+        write_whole(targets[0], lambda draft: write_risk_tables(draft, tables), overwrite=force)
     elif targets:
         # An older ladder must not be left standing beside a book that now has none.
         ladder = tables.get("Delta") or [["pillar", "delta"], ["all", "#N/A a trade failed"]]
@@ -150,29 +135,3 @@ def _save(targets: list[Path], tables: dict[str, Rows], *, force: bool) -> None:
             write_csv(target, rows, overwrite=force)
     for target in targets:
         typer.echo(f"Wrote {target}")
-
-
-def _write_workbook(path: Path, tables: dict[str, Rows]) -> None:
-    import xlsxwriter
-
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        bold, centred = {"bold": True, "bottom": 1}, {"align": "right"}
-        heads = book.add_format(bold), book.add_format(bold | centred)
-        amount, vol = (book.add_format({"num_format": code}) for code in ("#,##0.00##", "0.000000"))
-        for title, (header, *rows) in tables.items():
-            sheet = book.add_worksheet(title)
-            sheet.freeze_panes(1, 0)
-            for column, name in enumerate(header):
-                look = None if not column else vol if name == "vol" else amount
-                sheet.set_column(column, column, 18, look)
-                sheet.write_string(0, column, name, heads[column > 0])
-            for place, row in enumerate(rows, 1):
-                for column, cell in enumerate(row):
-                    if column and (error := error_name(cell)):  # a true error, which SUM obeys
-                        sheet.write_formula(place, column, f"={error}", None, error)
-                    elif isinstance(cell, str):
-                        sheet.write_string(place, column, cell)
-                    else:
-                        sheet.write_number(place, column, cell)
-                if isinstance(row[1], str):
-                    sheet.write_string(place, len(row), row[1].partition(" ")[2])

@@ -91,11 +91,8 @@ def node_rows(source: Cells, nodes: Cells) -> Rows:
 
 
 def _model_nodes(model: Model) -> Rows:
-    mixture = model.mixture
-    eta, reversion, weight = np.broadcast_arrays(mixture.eta[0], mixture.reversion, mixture.weight)
-    pairs, index = np.unique(np.hstack([eta, reversion]), axis=0, return_inverse=True)
-    weights = np.bincount(index.ravel(), weight[:, 0]) if len(pairs) > 1 else np.ones(1)
-    rows: Rows = np.column_stack([pairs, weights]).tolist()
+    nodes = model.mixture.merged()
+    rows: Rows = np.hstack([nodes.eta[0], nodes.reversion, nodes.weight]).tolist()
     if isinstance(model.eta, Steps):
         text = str(model.eta)
         return [[text if len(text) <= MAX_TEXT else "steps", *row[1:]] for row in rows]

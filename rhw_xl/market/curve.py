@@ -66,6 +66,12 @@ class TermStructure:
         total = np.bincount(cell.ravel(), (slopes * weight).ravel(), rows * width)
         return np.asarray(total, dtype=float).reshape(rows, width)[:, 2:-1]
 
+    def change(self, moves: Floats) -> "TermStructure":
+        """A small change in the pillars' log factors, spread between them as this curve would."""
+        moved = TermStructure(self.times, moves, self.interpolation)
+        vars(moved)["_weights"] = self._weights  # the monotone scheme's depend on the factors
+        return moved
+
     @cached_property
     def _knots(self) -> Floats:
         return np.concatenate(([0.0], self.times))

@@ -39,14 +39,7 @@ def distinct_nodes(model: Model) -> Mixture:
             "model has skew, which shifts the curve at one expiry and so defines no short rate "
             "through time: drop skew and wing, or fit another family such as lambda or term"
         )
-    mixture = model.mixture
-    eta, reversion, weight = np.broadcast_arrays(mixture.eta[0], mixture.reversion, mixture.weight)
-    _, first, index = np.unique(
-        np.hstack([eta, reversion]), axis=0, return_index=True, return_inverse=True
-    )
-    merged = np.bincount(index.ravel(), weight[:, 0]) if len(first) > 1 else np.ones(1)
-    steps = np.broadcast_to(mixture.eta, (len(mixture.eta), *eta.shape))
-    return Mixture(merged[:, None], steps[:, first], reversion[first], mixture.breaks)
+    return model.mixture.merged()
 
 
 def covariance(nodes: Mixture, start: Floats | float, end: Floats) -> Covariance:

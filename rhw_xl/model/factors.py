@@ -7,17 +7,19 @@ from rhw_xl.arrays import Numbers
 
 # Bond vols of e^300 already separate every cash flow from the next, so larger ones change no price.
 _LARGEST_EXPONENT = 300.0
+_SLOPE_SERIES = (1 / 5760, 1 / 840, 1 / 144, 1 / 30, 1 / 8, 1 / 3, 1 / 2)
 
 
 def exprel(x: Numbers) -> Numbers:
     """(e^x - 1) / x. An imaginary part is carried to first order."""
     real = np.minimum(x.real, _LARGEST_EXPONENT)
     value: Numbers = special.exprel(real)
-    if x.dtype.kind != "c":
+    if x.dtype.kind != "c" or not x.imag.any():
         return value
     small = np.abs(real) < 0.02
-    series = np.polyval([1 / 5760, 1 / 840, 1 / 144, 1 / 30, 1 / 8, 1 / 3, 1 / 2], real * small)
-    slope = np.where(small, series, (1 + (real - 1) * value) / np.where(small, 1.0, real))
+    slope = np.asarray((1 + (real - 1) * value) / np.where(small, 1.0, real))
+    if small.any():
+        slope[small] = np.polyval(_SLOPE_SERIES, real[small])
     return np.asarray(value + 1j * x.imag * slope)
 
 

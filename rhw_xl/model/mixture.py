@@ -32,6 +32,14 @@ class Mixture:
         """The short rate's variance under each node at `time[case]`."""
         return variance(self.eta, self.breaks, self.reversion, time)
 
+    def merged(self) -> "Mixture":
+        """One case's distinct nodes, ascending, each array given for every node. Tilts are lost."""
+        eta, reversion, weight = np.broadcast_arrays(self.eta[0], self.reversion, self.weight)
+        _, first, index = np.unique(np.hstack([eta, reversion]), True, True, axis=0)
+        total = np.bincount(index.ravel(), weight[:, 0]) if len(first) > 1 else np.ones(1)
+        steps = np.broadcast_to(self.eta, (len(self.eta), *eta.shape))
+        return Mixture(total[:, None], steps[:, first], reversion[first], self.breaks)
+
 
 @dataclass(frozen=True)
 class Parameter:

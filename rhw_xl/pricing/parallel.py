@@ -1,7 +1,7 @@
 """How curves and cash flows move, to second order, when every quoted rate rises together."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,17 +10,6 @@ from rhw_xl.market.bootstrap import discounting_view, quote_jacobian
 from rhw_xl.market.curve import Curve, TermStructure
 from rhw_xl.market.instruments import Instruments, instruments_of
 from rhw_xl.market.swap import SwapFlows
-
-
-@dataclass(frozen=True, eq=False)
-class _Change(TermStructure):
-    """A change in the log factors of `base`, spread between pillars by that curve's weights."""
-
-    base: TermStructure = field(kw_only=True)
-
-    @cached_property
-    def _weights(self) -> Floats:
-        return self.base._weights  # the monotone scheme's depend on the factors themselves
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +74,10 @@ def floating_ends(curve: Curve, swaps: SwapFlows) -> tuple[Floats, Floats]:
 
 def _move(curve: Curve, change: Floats) -> Move:
     count = len(curve.discount.times)
-    discount = _Change(curve.discount.times, change[:count], base=curve.discount)
+    discount = curve.discount.change(change[:count])
     if curve.projection is None:
         return Move(discount, discount)
-    return Move(discount, _Change(curve.projection.times, change[count:], base=curve.projection))
+    return Move(discount, curve.projection.change(change[count:]))
 
 
 def _par_bend(instruments: Instruments, curve: Curve, slope: Move) -> Floats:

@@ -12,7 +12,7 @@ Cell = Any  # float, text, None, bool, int, Decimal or datetime: whatever a shee
 Rows = list[list[Cell]]
 Cells = Any  # one cell, or a list of rows
 
-MAX_TABLE_CELLS = 4 * MAX_CELLS  # of an input: room for the most quotes, 20 columns wide
+MAX_TABLE_CELLS = 8 * MAX_CELLS  # of an input: room for a million trades
 
 # COM hands an error cell over as this base plus Excel's own error number.
 _COM_ERROR_BASE = -2146828288

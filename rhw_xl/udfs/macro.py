@@ -5,12 +5,12 @@ import datetime as dt
 import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 import xlwings
 
 from rhw_xl.errors import InputError, MissingDataError, NoSolutionError, RhwError
+from rhw_xl.keywords import number
 from rhw_xl.market.terms import serial
 from rhw_xl.tables.cells import Cell, Cells, Rows, as_rows, error_cell, error_name, is_blank
 from rhw_xl.udfs.registry import FUNCTIONS, worksheet_function
@@ -113,8 +113,9 @@ def _spelling(cell: Cell) -> str:
         return error
     if isinstance(cell, dt.date):
         cell = serial(cell)
-    if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
-        return f"{float(cell) + 0.0:.12g}"
+    if not isinstance(cell, str):
+        with contextlib.suppress(InputError):
+            return f"{number('cell', cell) + 0.0:.12g}"
     return f"'{cell}"
 
 

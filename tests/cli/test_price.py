@@ -118,7 +118,6 @@ def test_bad_arguments_are_named():
 
 def test_a_long_book_is_cut_short_on_screen_and_shows_progress(monkeypatch):
     monkeypatch.setattr(command, "_SHOWN", 3)
-    monkeypatch.setattr(command, "_LARGE", 5)
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     result = run()

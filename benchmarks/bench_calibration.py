@@ -1,0 +1,72 @@
+"""RHW_FIT on the real SOFR cube, against QuantLib fitting Hull-White's sigma to each smile."""
+
+import itertools
+import os
+
+import QuantLib as ql
+
+from benchmarks.timing import best_time, report
+from rhw_xl.udfs import RHW_FIT, RHW_FORWARD
+from tests.support import MARKETS, csv_range, market_curve, market_folder
+
+MARKET = "usd_sofr_2024-03-19"
+
+
+def quantlib_fit(pillars, smiles):
+    """Yearly periods against a yearly index: its overnight helpers would be far slower."""
+    today = ql.Settings.instance().evaluationDate = ql.DateParser.parseISO(MARKETS[MARKET][0])
+    dates = [today + round(365 * time) for time, _ in pillars]
+    curve = ql.DiscountCurve(dates, [factor for _, factor in pillars], ql.Actual365Fixed())
+    curve.enableExtrapolation()
+    handle, year, basis = ql.YieldTermStructureHandle(curve), ql.Period("1Y"), ql.Actual360()
+    terms = ql.USDCurrency(), ql.UnitedStates(ql.UnitedStates.SOFR), ql.ModifiedFollowing, False
+    index = ql.IborIndex("yearly", year, 2, *terms, basis, handle)
+    sigmas = []
+    for expiry, tenor, quotes in smiles:
+        model = ql.HullWhite(handle, 0.03, 0.01)
+        engine, helpers = ql.JamshidianSwaptionEngine(model), []
+        for strike, vol in quotes:
+            swap = ql.Period(expiry), ql.Period(tenor), ql.makeQuoteHandle(vol), index, year
+            error = ql.BlackCalibrationHelper.PriceError
+            helpers.append(
+                ql.SwaptionHelper(*swap, basis, basis, handle, error, strike, 1.0, ql.Normal)
+            )
+            helpers[-1].setPricingEngine(engine)
+        stop = ql.EndCriteria(400, 40, 1e-8, 1e-8, 1e-8)
+        model.calibrate(
+            helpers, ql.LevenbergMarquardt(), stop, ql.NoConstraint(), [], [True, False]
+        )
+        sigmas.append(model.params()[1])
+    return sigmas
+
+
+def main():
+    if not os.environ.get("RHW_MARKETS"):
+        print("Skipped: set RHW_MARKETS to the folder of real markets")
+        return
+    curve = market_curve(MARKET)
+    header, *rows = csv_range(market_folder(MARKET) / "vols.csv")
+    rows = [row for row in rows if abs(row[2]) <= 200]
+    smiles = [
+        (*key, [(RHW_FORWARD(curve, *key) + offset / 1e4, vol) for *_, offset, vol in quotes])
+        for key, quotes in itertools.groupby(rows, lambda row: tuple(row[:2]))
+    ]
+    sigmas, table = quantlib_fit(curve[3:], smiles), RHW_FIT(curve, [header, *rows])
+    assert len(table) - 1 == len(sigmas) == 98
+    assert 0.004 < min(sigmas) < max(sigmas) < 0.02
+    theirs = best_time(lambda: quantlib_fit(curve[3:], smiles), 3)
+    ours = best_time(lambda: RHW_FIT(curve, [header, *rows]))
+    report(
+        "skew fit, over QuantLib's sigma fit",
+        ours / theirs,
+        f"{ours:.2f} s against {theirs:.2f} s",
+        at_most=1,
+    )
+
+    def days(label):
+        return int(label[:-1]) * (365 if label.endswith("Y") else 30)
+
+    copies = [[f"{days(row[0]) + 3 * k}D", *row[1:]] for k in range(10) for row in rows]
+    assert len(RHW_FIT(curve, [header, *copies])) - 1 == 980
+    tenfold = best_time(lambda: RHW_FIT(curve, [header, *copies]), 3)
+    report("ten times the smiles", tenfold / ours, f"{tenfold:.2f} s", at_most=12)

@@ -1,0 +1,136 @@
+"""The fit table as a model, and the term family."""
+
+import numpy as np
+import pytest
+
+import rhw_xl as rhw
+from rhw_xl.tables.files import write_csv
+from rhw_xl.udfs import RHW_FIT, RHW_IMPLIEDVOL, RHW_NODES, RHW_SWAPTION
+from tests.calibration.markets import HEADER, SKEW, bumped, fitted, misses, smile
+from tests.support import records
+
+
+def skewed(eta, log_sd, skew):
+    return f"eta=lognormal({eta}, {log_sd}); lambda=0.03; skew={skew}; wing=2; nodes=15"
+
+
+# As a user would have kept it: this must open in every later release.
+STORED = [
+    ["expiry", "tenor", "model", "rmse_bp", "max_bp", "status", "eta", "log_sd", "quotes"],
+    ["1Y", "2Y", skewed(0.01, 0.3, -0.5), 0.1, 0.2, "ok", 0.01, 0.3, 9.0],
+    ["1Y", "10Y", skewed(0.01, 0.3, 0.5), 0.1, 0.2, "ok", 0.01, 0.3, 9.0],
+    ["5Y", "10Y", skewed(0.008, 0.5, 0.2), 0.1, 0.2, "skew at its lower bound", 0.008, 0.5, 9.0],
+]
+STRIKES = [np.linspace(-0.03, 0.09, 49).tolist()]
+
+
+@pytest.mark.parametrize(
+    ("row", "expiry", "tenor"), [(1, 1, 2), (1, 0.1, 1), (2, 1, 30), (3, "5Y", 10), (3, 9, 3)]
+)
+def test_on_the_grid_and_outside_it_a_smile_is_its_rows_own(row, expiry, tenor):
+    own = RHW_SWAPTION(0.03, STORED[row][2], expiry, tenor, STRIKES)
+    assert RHW_SWAPTION(0.03, STORED, expiry, tenor, STRIKES) == own
+
+
+def test_between_smiles_there_is_no_arbitrage_no_jump_and_no_dip():
+    prices = np.array(RHW_SWAPTION(0.03, STORED, [[1.5], [3.0]], [[4.0], [7.0]], STRIKES))
+    assert (np.diff(prices, 2) > -1e-15).all()
+    vols = np.ravel(RHW_IMPLIEDVOL(0.03, STORED, 1, [np.linspace(2, 10, 33).tolist()]))
+    assert (np.diff(vols) < 0).all()
+    near = np.ravel(RHW_IMPLIEDVOL(0.03, STORED, [[1 - 1e-7, 1 + 1e-7]], 6))
+    assert near[0] == pytest.approx(near[1], rel=1e-6)
+
+
+def test_interpolation_follows_the_documented_weights():
+    table = [STORED[0][:3], [1.0, 2.0, "eta=0.01; lambda=0"], [16.0, 2.0, "eta=0.04; lambda=0.1"]]
+    middle = RHW_SWAPTION(0.03, "eta=0.02; lambda=0.05", 1.5**4, 2)
+    assert RHW_SWAPTION(0.03, table, 1.5**4, 2) == pytest.approx(middle, rel=1e-13)
+
+
+def test_a_fit_is_a_model_as_an_object_a_frame_and_a_file(tmp_path):
+    rows = smile(SKEW) + smile(skewed(0.01, 0.3, -0.1), "5Y")
+    fit = rhw.fit(0.03, [HEADER, *rows])
+    write_csv(tmp_path / "fit.csv", fit.rows, overwrite=False)
+    padded = [*fit.rows, [None] * len(fit.rows[0])]
+    models = fit, fit.smiles, tmp_path / "fit.csv", padded
+    assert len({rhw.swaption(0.03, model, 3, 5, 0.04) for model in models}) == 1
+    assert abs(misses(0.03, fit.rows, rows)).max() < 1e-6
+    assert fit.quotes.market_bp.tolist() == pytest.approx([1e4 * row[3] for row in rows])
+
+
+def test_an_option_that_needs_an_unfitted_smile_fails_alone():
+    table = [*STORED[:3], ["5Y", "10Y", "", "", "", "not fitted: why", "", "", ""]]
+    [[good, bad]] = RHW_SWAPTION(0.03, table, [[1.0, 2.0]], 10)
+    assert good == pytest.approx(RHW_SWAPTION(0.03, STORED[2][2], 1, 10))
+    assert bad.startswith("#N/A model has no fit for 5Y x 10Y")
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ([*STORED, ["9Y", "2Y", "eta=0.01; lambda=0", *[None] * 6]], "another kind of model"),
+        (
+            [*STORED, ["12M", 2.0, skewed(0.02, 0.3, 0), *[None] * 6]],
+            "two different rows for 1Y x 2Y",
+        ),
+        ([*STORED, ["9Y", "2Y", "#REF!", *[None] * 6]], "row 5"),
+        (STORED[1:], "with its header"),
+        (
+            [
+                STORED[0][:3],
+                ["1Y", "1Y", skewed(0.01, 0.6, -0.1)],
+                ["2Y", "1Y", skewed(0.01, 0.6, -0.11)],
+            ],
+            "cannot be carried",
+        ),
+    ],
+)
+def test_a_spoilt_table_is_explained(table, words):
+    assert words in RHW_SWAPTION(0.03, table, 20, 20)
+
+
+def test_an_atm_only_quote_borrows_its_shape_and_fits_its_level():
+    lone = smile(SKEW.replace("0.008", "0.011"), "3Y", "7Y")
+    rows = smile(SKEW) + smile(SKEW, "5Y", "10Y") + lone[4:5]
+    row = fitted(rows)[1]
+    assert (row["shape"], row["status"], row["quotes"]) == ("borrowed", "ok", 1)
+    assert abs(misses(0.03, row["model"], lone)).max() < 1e-5
+
+
+STEPS = "eta=steps(1: 0.009, 3: 0.0085, 7: 0.011); lambda=normal(0.1, 0.12); nodes=5"
+STRIP = [quote for expiry in (1.0, 3.0, 7.0) for quote in smile(STEPS, expiry, 10 - expiry)]
+
+
+def test_term_recovers_a_stepwise_model():
+    fit = fitted(STRIP, "term")
+    assert [row["eta"] for row in fit] == pytest.approx([0.009, 0.0085, 0.011], rel=1e-7)
+    assert rhw.parse_model(fit[0]["model"]).values == pytest.approx(rhw.parse_model(STEPS).values)
+    assert {row["status"] for row in fit} == {"ok"}
+
+
+def test_a_long_strip_is_exact_at_the_money_and_lives_in_its_rows():
+    rows = [quote for k in range(1, 15) for quote in smile(SKEW, k / 2, 2.0, (-100.0, 0.0, 100.0))]
+    table = RHW_FIT(0.03, [HEADER, *rows], "term")
+    errors = misses(0.03, table, rows).reshape(-1, 3)
+    assert abs(errors[:, 1]).max() < 1e-7
+    assert abs(errors).max(axis=1) == pytest.approx([row["max_bp"] for row in records(table)])
+    assert max(len(str(cell)) for row in table for cell in row) <= 255
+    assert "pass the whole table" in RHW_SWAPTION(0.03, table[1][2], 1, 2)
+    assert len(RHW_NODES(table)) == 5
+
+
+def test_term_names_the_quote_that_no_eta_can_match():
+    first, second, third = fitted(bumped(STRIP, -45, lambda e, t, k: e == 3), "term")
+    assert "no eta matches the 3Y x 7Y ATM quote" in second["status"]
+    assert "no eta" not in first["status"] + third["status"]
+
+
+def test_term_narrows_its_smiles_before_it_gives_up_an_atm_quote():
+    rows = smile("eta=0.01; lambda=normal(0.1, 0.3)", 1.0, 1.0) + [[5.0, 1.0, 0.0, 0.0034]]
+    table = RHW_FIT(0.03, [HEADER, *rows], "term")
+    assert abs(misses(0.03, table, rows)[[4, 9]]).max() < 1e-4
+    assert "smile narrowed" in records(table)[0]["status"]
+
+
+def test_term_wants_one_smile_an_expiry():
+    assert "tenors=2Y" in RHW_FIT(0.03, [HEADER, *STRIP, *smile(SKEW, 1.0, 2.0)], "term")
