@@ -85,5 +85,6 @@ def main():
             rhw.implied_vol(curve, fit, held.expiry, held.tenor, strikes) - held.vol
         )
         print(
-            f"EUR 2025 without {column} {values}: median miss {miss.median():.2f} bp, worst {miss.max():.2f}"
+            f"EUR 2025 without {column} {values}: "
+            f"median miss {miss.median():.2f} bp, worst {miss.max():.2f}"
         )

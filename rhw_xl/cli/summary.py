@@ -32,9 +32,11 @@ def show_fit(family: str, rows: Rows) -> None:
     if shared := [f"{name} = {_text(name, fitted[0][name])}" for name in same if name not in names]:
         console.print(f"In every smile, {', '.join(shared)}.")
     worst = max(fitted, key=lambda smile: smile["rmse_bp"])
+    # A lone quote is always matched, which says nothing of the family.
+    shaped = [smile for smile in fitted if smile["quotes"] > 1] or fitted
     console.print(
         f"Fitted {family} to {len(fitted):,} of {len(smiles):,} smiles. RMSE in bp of normal vol: "
-        f"median {median(smile['rmse_bp'] for smile in fitted):.2f}, "
+        f"median {median(smile['rmse_bp'] for smile in shaped):.2f}, "
         f"worst {worst['rmse_bp']:.2f} ({_label(worst)}).",
         soft_wrap=True,
     )

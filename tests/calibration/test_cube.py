@@ -126,7 +126,7 @@ def test_term_names_the_quote_that_no_eta_can_match():
 
 
 def test_term_narrows_its_smiles_before_it_gives_up_an_atm_quote():
-    rows = smile("eta=0.01; lambda=normal(0.1, 0.3)", 1.0, 1.0) + [[5.0, 1.0, 0.0, 0.0034]]
+    rows = [*smile("eta=0.01; lambda=normal(0.1, 0.3)", 1.0, 1.0), [5.0, 1.0, 0.0, 0.0034]]
     table = RHW_FIT(0.03, [HEADER, *rows], "term")
     assert abs(misses(0.03, table, rows)[[4, 9]]).max() < 1e-4
     assert "smile narrowed" in records(table)[0]["status"]
