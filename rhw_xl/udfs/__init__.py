@@ -10,7 +10,7 @@ from rhw_xl.udfs.dynamics import (
     RHW_PATHS,
 )
 from rhw_xl.udfs.inputs import RHW_CURVE, RHW_QUOTES
-from rhw_xl.udfs.macro import RHW_CALIBRATE, RHW_FINGERPRINT, RHW_WHY
+from rhw_xl.udfs.macro import RHW_CALIBRATE
 from rhw_xl.udfs.models import RHW_DIST, RHW_FIT, RHW_MODEL, RHW_NODES, RHW_VEGA, RHW_VERSION
 from rhw_xl.udfs.pricing import (
     RHW_ANNUITY,
@@ -23,6 +23,7 @@ from rhw_xl.udfs.pricing import (
 )
 from rhw_xl.udfs.products import RHW_BONDOPTION, RHW_CAPFLOOR
 from rhw_xl.udfs.risk import RHW_DELTA, RHW_GREEKS, RHW_PORTFOLIO
+from rhw_xl.udfs.state import RHW_FINGERPRINT, RHW_WHY
 
 __all__ = [
     "RHW_ANNUITY",

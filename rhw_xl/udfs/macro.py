@@ -1,8 +1,7 @@
-"""The Calibrate macro, and the two worksheet functions that tell of a sheet's own state."""
+"""The Calibrate macro: one pure function, and the ways in to it."""
 
 import contextlib
 import datetime as dt
-import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,10 +9,9 @@ from typing import Any
 import xlwings
 
 from rhw_xl.errors import InputError, MissingDataError, NoSolutionError, RhwError
-from rhw_xl.keywords import number
-from rhw_xl.market.terms import serial
 from rhw_xl.tables.cells import Cell, Cells, Rows, as_rows, error_cell, error_name, is_blank
-from rhw_xl.udfs.registry import FUNCTIONS, worksheet_function
+from rhw_xl.udfs.registry import FUNCTIONS
+from rhw_xl.udfs.state import fingerprint
 
 # Excel keeps defined names and add-in functions in one namespace and ignores case, so a range
 # named rhw_curve would hide RHW_CURVE. No function's name starts with RHW_IN_ or RHW_OUT_.
@@ -60,7 +58,7 @@ def calibrate_ranges(
                 f"({_as_error(failed[0]) if failed else smile['status']}): "
                 "mend its quotes or leave them out"
             )
-    return Calibration(table, _status(smiles), _fingerprint(inputs))
+    return Calibration(table, _status(smiles), fingerprint(inputs))
 
 
 def _no_range(name: str) -> str:
@@ -78,66 +76,6 @@ def _status(smiles: list[dict[str, Cell]]) -> str:
     verdict = f"check the status of {flagged:,} of {count}" if flagged else f"ok: {count}"
     errors = [smile["max_bp"] for smile in smiles if not is_blank(smile["max_bp"])]
     return f"{verdict}, largest error {max(errors):.2f} bp" if errors else verdict
-
-
-@worksheet_function(
-    "Calibration",
-    '=RHW_FINGERPRINT(0.03, {"expiry","tenor","strike","vol";"5Y","10Y","ATM",0.0095})',
-    options="The options given to the calibration",
-)
-def RHW_FINGERPRINT(
-    curve: Cells, quotes: Cells, family: Cells = None, options: Cells = None
-) -> str:
-    """A short digest of a calibration's inputs, which changes when any of them does.
-
-    Calibrate stores it in the cell named `rhw_out_fingerprint`. Compare that cell with a live
-    `RHW_FINGERPRINT` of the same ranges to show that a fit is out of date. Numbers count to 12
-    significant digits.
-    """
-    return _fingerprint([curve, quotes, family, options])
-
-
-def _fingerprint(inputs: list[Cells]) -> str:
-    digest = hashlib.sha256()
-    for place, cells in enumerate(inputs):
-        for down, row in enumerate(as_rows(cells)):
-            filled = [(at, _spelling(cell)) for at, cell in enumerate(row) if not is_blank(cell)]
-            if filled:
-                digest.update(ascii((place, down, filled)).encode())
-    return "rhw-" + digest.hexdigest()[:12]  # the prefix stops Excel reading it as a number
-
-
-def _spelling(cell: Cell) -> str:
-    """One spelling for a cell, whether it came from Excel, from xlwings or from a file."""
-    if error := error_name(cell):
-        return error
-    if isinstance(cell, dt.date):
-        cell = serial(cell)
-    if not isinstance(cell, str):
-        with contextlib.suppress(InputError):
-            return f"{number('cell', cell) + 0.0:.12g}"
-    return f"'{cell}"
-
-
-@worksheet_function(
-    "Help", '=RHW_WHY(RHW_DISCOUNT(0.03, "soon"))', cell="A cell or range that shows an error"
-)
-def RHW_WHY(cell: Cells) -> Cells:
-    """The reason behind an error cell, and how to mend it. Blank if the cell is no error.
-
-    It also takes a cell inside a spilled array, or a whole range. The add-in works the cell's
-    formula out again to find the reason, so the answer holds after the workbook is reopened.
-    """
-    reasons = [[_reason(one) for one in row] for row in as_rows(cell)]
-    return reasons[0][0] if len(reasons) == len(reasons[0]) == 1 else reasons
-
-
-def _reason(cell: Cell) -> str:
-    error = error_name(cell)
-    if error is None:
-        return ""
-    reason = cell.strip()[len(error) :].strip() if isinstance(cell, str) else ""
-    return reason or f"This {error} carries no reason: follow the cell's inputs to the first error"
 
 
 def calibrate_for_vba(curve: Cells, quotes: Cells, family: Cells, options: Cells) -> Cells:

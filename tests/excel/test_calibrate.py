@@ -9,8 +9,8 @@ import xlwings
 
 import rhw_xl.udfs
 from rhw_xl.errors import InputError, MissingDataError, NoSolutionError
-from rhw_xl.udfs import macro
-from rhw_xl.udfs.macro import RHW_FINGERPRINT, RHW_WHY, calibrate_ranges
+from rhw_xl.udfs import RHW_FINGERPRINT, RHW_WHY, macro
+from rhw_xl.udfs.macro import calibrate_ranges
 from rhw_xl.udfs.registry import FUNCTIONS
 
 HEADER = ["expiry", "tenor", "model", "max_bp", "status"]
