@@ -143,8 +143,7 @@ class Family:
 def family_keys(family: Family) -> tuple[str, ...]:
     """The options that shape this family."""
     names = tuple(knob.name for knob in family.knobs[family.name == "term" :])
-    random = ("nodes",) * (family.name != "hw")
-    return names + random + ("distribution",) * (family.name in ("lambda", "eta", "term"))
+    return (*names, "nodes") + ("distribution",) * (family.name in ("lambda", "eta", "term"))
 
 
 def make_family(name: object, options: Mapping[str, object]) -> Family:

@@ -35,7 +35,7 @@ def fit(
         if name is not None:
             raise InputError("family is given both as an argument and as an option: keep one")
         name = given.pop("family")
-    settings = read_settings(name, given, ("quoting", "shift", "unit"))
+    settings = read_settings(name, given, ("quoting", "shift", "unit", "spreads", "tenor"))
     return calibrate(market, read_quotes(quotes, atm, reading), settings, watch)
 
 

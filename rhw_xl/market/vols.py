@@ -14,8 +14,9 @@ from rhw_xl.errors import InputError, NoSolutionError, shown
 from rhw_xl.market import bachelier, black
 from rhw_xl.outcome import Failures
 
-MAX_NORMAL_VOL = 1.0
-MAX_LOGNORMAL_VOL = 20.0
+# Larger vols are far more likely to be 0.95 or 18 typed in percent than to be meant.
+MAX_NORMAL_VOL = 0.25
+MAX_LOGNORMAL_VOL = 8.0
 MAX_SHIFT = 1.0
 
 _EPSILON = 2.0**-52

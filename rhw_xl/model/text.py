@@ -12,7 +12,7 @@ from rhw_xl.model.model import Model, Steps
 from rhw_xl.model.randomizers import Distribution, distribution_name
 
 MODEL_OPTIONS = ("nodes", "rho", "skew", "wing")
-STEPS_IN_ROWS = "rows"  # eta in a fit table whose steps are too long for one cell
+STEPS_IN_ROWS = re.compile(r"rows\(([0-9]{1,4})\)")  # steps too long for a fit table's cell
 
 _CALL = re.compile(r"([a-z0-9_]+) ?\(([^()]*)\)")
 _COMMA_ADVICE = "write decimals with a point, or build the text with RHW_DIST and RHW_MODEL"
@@ -58,7 +58,7 @@ def parse_parameter(name: str, value: object) -> float | Distribution | Steps:
     if isinstance(value, Distribution | Steps):
         return value
     text = folded(value) if isinstance(value, str) else ""
-    if text == STEPS_IN_ROWS:
+    if STEPS_IN_ROWS.fullmatch(text):
         raise InputError("model keeps its eta steps in the fit table's rows: pass the whole table")
     call = _CALL.fullmatch(text)
     if call is None:

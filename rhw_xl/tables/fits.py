@@ -8,7 +8,6 @@ from rhw_xl.calibration.fit import Calibration
 from rhw_xl.calibration.smiles import Smiles
 from rhw_xl.limits import MAX_TEXT
 from rhw_xl.market.terms import Term, Unit
-from rhw_xl.model.text import STEPS_IN_ROWS
 from rhw_xl.tables.cells import Cell, Rows, shortened
 
 STEP_END = "step_end"
@@ -74,7 +73,7 @@ def _model_texts(fit: Calibration) -> list[str]:
     model = fit.model(0)
     text = str(model)
     if len(text) > MAX_TEXT:
-        text = text.replace(str(model.eta), STEPS_IN_ROWS)
+        text = text.replace(str(model.eta), f"rows({model.form.eta.size})")
     return [text] * len(fitted)
 
 

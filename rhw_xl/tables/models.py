@@ -143,14 +143,14 @@ def _row_model(name: str, cell: Cell, table: Table) -> Model:
         raise InputError(f"{name} {shown(cell)} is not model text: spill the fit again")
     try:
         parts: dict[str, object] = {**model_parts(cell)}
-        if parts.get("eta") == STEPS_IN_ROWS:
-            parts["eta"] = _steps(table)
+        if carried := STEPS_IN_ROWS.fullmatch(str(parts.get("eta"))):
+            parts["eta"] = _steps(table, int(carried[1]))
         return model_of(parts)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def _steps(table: Table) -> Steps:
+def _steps(table: Table, count: int) -> Steps:
     if not {"eta", STEP_END} <= table.columns.keys():
         raise InputError(f"its steps are in the columns eta and {STEP_END}: pass the whole table")
     ends, etas = (table.read(name, number, None) for name in (STEP_END, "eta"))
@@ -160,6 +160,8 @@ def _steps(table: Table) -> Steps:
             if end is None or eta is None:
                 raise InputError(f"{table.where(row)} lacks its eta or {STEP_END}")
             steps.append((end, eta))
+    if len(steps) != count:
+        raise InputError(f"it has {count} steps in {len(steps)} rows: pass the whole table")
     steps.sort()
     return Steps(tuple(end for end, _ in steps), tuple(eta for _, eta in steps))
 

@@ -116,6 +116,7 @@ def test_a_long_strip_is_exact_at_the_money_and_lives_in_its_rows():
     assert abs(errors).max(axis=1) == pytest.approx([row["max_bp"] for row in records(table)])
     assert max(len(str(cell)) for row in table for cell in row) <= 255
     assert "pass the whole table" in RHW_SWAPTION(0.03, table[1][2], 1, 2)
+    assert "14 steps in 6 rows" in RHW_SWAPTION(0.03, table[:7], 1, 2)
     assert len(RHW_NODES(table)) == 5
 
 

@@ -84,9 +84,9 @@ def test_in_the_money_vols_are_good_or_refused():
 
 
 def test_vols_near_blacks_bound_are_good_or_refused():
-    vol, terms = np.linspace(5, 20, 500), {"lognormal": True, "expiry": 1.0, "sign": -1.0}
+    vol, terms = np.linspace(5, 20, 500) / 4, {"lognormal": True, "expiry": 16.0, "sign": -1.0}
     implied, failures = call(vols.price_to_vol, value(vols.vol_to_price, vol, **terms), **terms)
-    assert failures.ok[vol < 13].all()
+    assert failures.ok[4 * vol < 13].all()
     assert_allclose(implied[failures.ok], vol[failures.ok], rtol=1e-4)
     assert all("upper bound" in str(error) for error in failures.errors.values())
 

@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 
 import rhw_xl as rhw
 from benchmarks.bench_swaptions import MODEL, RATE, Peer
+from rhw_xl.market.vols import MAX_NORMAL_VOL
 from rhw_xl.pricing.kernel import value
 from rhw_xl.pricing.loadings import Loadings
 from tests.support import DATA
@@ -148,7 +149,7 @@ def test_parity_and_convexity_in_strike(curve, model, expiry, tenor):
 def test_the_implied_vol_gives_the_price_back(curve, model, expiry, tenor):
     strikes = ["ATM-200", "ATM", "ATM+75"]
     vols = rhw.implied_vol(curve, model, expiry, tenor, strikes)
-    if vols.max() < 1:  # a larger one is refused as input
+    if vols.max() < MAX_NORMAL_VOL:  # a larger one is refused as input
         back = rhw.vol_to_price(curve, vols, expiry, tenor, strikes)
         prices = rhw.swaption(curve, model, expiry, tenor, strikes)
         assert back == pytest.approx(prices, rel=1e-11, abs=1e-14)

@@ -141,6 +141,8 @@ def test_vols_round_trip_to_twenty_deviations(quoting, vol):
         ),
         (lambda: RHW_SWAPTION(0.03, MODEL, 1, 1, None, None, SPILL), "#VALUE! notional is #SPILL!"),
         (lambda: RHW_SWAPTION(0.03, MODEL, None, 1), "#VALUE! expiry is blank"),
+        (lambda: RHW_VOLTOPRICE(0.03, 0.95, 5, 10), "#VALUE! normal vol 0.95"),
+        (lambda: RHW_VOLTOPRICE(0.03, 18, 5, 10, None, None, "black"), "#VALUE! lognormal vol 18"),
         (lambda: RHW_SWAPTION(0.03, MODEL, 1, 0), "#VALUE! tenor"),
         (
             lambda: RHW_SWAPTION(0.03, MODEL, [[1], [2]], [[1], [2], [3]]),
