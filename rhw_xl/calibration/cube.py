@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rhw_xl.arrays import NUDGE, Bools, Floats, Ints, Numbers
+from rhw_xl.arrays import NUDGE, Floats, Ints, Numbers
+from rhw_xl.calibration.coordinates import Coordinates
 from rhw_xl.errors import MissingDataError, NoSolutionError, shown
 from rhw_xl.limits import MAX_YEARS
 from rhw_xl.model.factors import duration
@@ -19,7 +20,7 @@ _ROW = 2.0 * MAX_YEARS
 
 
 class Neighbours(NamedTuple):
-    """The four smiles around each point, and their weights: both [neighbour, point]."""
+    """The smiles around each point, and their weights: both [neighbour, point]."""
 
     smile: Ints
     weight: Floats
@@ -63,19 +64,14 @@ class Cube:
     values: Floats  # [parameter, smile]
     unfitted: dict[int, str]  # smiles with no model, by label; their values are placeholders
 
-    @cached_property
-    def _scales(self) -> Bools:
-        """Which parameters [parameter, 1] are scales that are positive in every smile."""
-        scales = ("eta", "median", "mean", "sd", "rate", "shape", "scale")
-        named = [name.endswith(scales) and name != "lambda_mean" for name in self.form.names]
-        return np.asarray(np.array(named) & (self.values > 0).all(axis=1))[:, None]
-
     def values_at(self, expiry: Floats, tenor: Floats, failures: Failures) -> Floats:
         """Each option's parameters. One that needs a smile with no fit fails."""
-        near = neighbours(self.time, self.years, expiry, tenor)
-        blended = self._values_of(near.blend(self._coordinates))
+        near = self._neighbours(expiry, tenor)
+        values = self.values[:, near.smile[0]]
         # A point on the grid keeps its own smile's model to the last digit.
-        values = np.where(near.weight[0] == 1, self.values[:, near.smile[0]], blended)
+        if (between := np.flatnonzero(near.weight[0] < 1)).size:
+            some = Neighbours(near.smile[:, between], near.weight[:, between])
+            values[:, between] = self._chart.to_values(some.blend(self._points), *self._place(some))
         if self.unfitted:
             missing = np.isin(near.smile, list(self.unfitted))
             source = near.smile[missing.argmax(axis=0), np.arange(len(expiry))]
@@ -91,46 +87,52 @@ class Cube:
 
     def pull_back(self, expiry: Floats, tenor: Floats, gradient: Floats) -> Floats:
         """A gradient [parameter, option] in interpolated values, as one in each smile's own."""
-        near = neighbours(self.time, self.years, expiry, tenor)
-        gradient = _through(self._values_of, near.blend(self._coordinates), gradient)
+        near = self._neighbours(expiry, tenor)
+        between = near.weight[0] < 1
+        own = np.zeros(self.values.shape)
+        np.add.at(own.T, near.smile[0, ~between], gradient.T[~between])
+        if not between.any():
+            return own
+        near = Neighbours(near.smile[:, between], near.weight[:, between])
+        blended, place = near.blend(self._points), self._place(near)
+        gradient = _through(self._chart.to_values, blended, place, gradient[:, between])
         smile, size = near.smile.ravel(), len(self.time)
-        totals = [np.bincount(smile, (near.weight * row).ravel(), size) for row in gradient]
-        return _through(self._coordinates_of, self.values, np.array(totals))
+        totals = np.array([np.bincount(smile, (near.weight * g).ravel(), size) for g in gradient])
+        return own + _through(self._chart.from_values, self.values, (self.time, self.years), totals)
 
     @cached_property
-    def _coordinates(self) -> Floats:
-        return self._coordinates_of(self.values)
+    def _chart(self) -> Coordinates:
+        return Coordinates.of(self.form, self.values)
 
-    def _coordinates_of(self, values: Numbers) -> Numbers:
-        """What is interpolated: the logs of scales, and other parameters as they are."""
-        result = np.where(self._scales, np.log(np.where(self._scales, values, 1.0)), values)
-        if self.form.skewed:
-            result[0] += _log_level(self.form, values)
-        return result
+    @cached_property
+    def _points(self) -> Floats:
+        return self._chart.from_values(self.values, self.time, self.years)
 
-    def _values_of(self, coordinates: Numbers) -> Numbers:
-        values = np.where(self._scales, np.exp(coordinates * self._scales), coordinates)
-        if self.form.skewed:
-            values[0] *= np.exp(-_log_level(self.form, values))
-        return values
+    def _neighbours(self, expiry: Floats, tenor: Floats) -> Neighbours:
+        """Smiles whose labels fall on the same days, as 4W and 1M may, share their weight."""
+        first = np.flatnonzero(
+            np.diff(self.time, prepend=-1) + np.abs(np.diff(self.years, prepend=-1))
+        )
+        near = neighbours(self.time[first], self.years[first], expiry, tenor)
+        count = np.diff(first, append=len(self.time))[near.smile]
+        twin = np.arange(count.max())[:, None, None]
+        smile = first[near.smile] + np.minimum(twin, count - 1)
+        weight = near.weight * (twin < count) / count
+        return Neighbours(smile.reshape(-1, len(expiry)), weight.reshape(-1, len(expiry)))
 
-
-def _log_level(form: Form, values: Numbers) -> Numbers:
-    """Roughly the log of a skew model's ATM vol over its median eta.
-
-    Either sign of skew adds vol, so eta alone would leave a dip between smiles that tilt apart.
-    """
-    mixture = form.mixture(values)
-    assert mixture.tilt is not None
-    width = mixture.eta[0] / values[0]
-    shift = mixture.tilt * width
-    shift -= np.sum(mixture.weight * shift, axis=0)
-    return np.asarray(np.log(np.sum(mixture.weight * np.sqrt(width**2 + shift**2), axis=0)))
+    def _place(self, near: Neighbours) -> tuple[Floats, Floats]:
+        """The expiry and tenor that these weights stand for: a point's own, if inside the grid."""
+        return near.blend(self.time**0.25) ** 4, near.blend(self.years)
 
 
-def _through(change: Callable[[Numbers], Numbers], at: Floats, gradient: Floats) -> Floats:
-    """A gradient in `change(at)`, as one in `at`. Each column stands alone."""
-    slopes = (change(nudged(at, row)).imag / NUDGE for row in range(len(at)))
+def _through(
+    change: Callable[[Numbers, Floats, Floats], Numbers],
+    at: Floats,
+    place: tuple[Floats, Floats],
+    gradient: Floats,
+) -> Floats:
+    """A gradient in `change(at, *place)`, as one in `at`. Each column stands alone."""
+    slopes = (change(nudged(at, row), *place).imag / NUDGE for row in range(len(at)))
     return np.array([np.sum(gradient * slope, axis=0) for slope in slopes])
 
 

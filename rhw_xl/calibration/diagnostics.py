@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,6 +17,7 @@ Finding = tuple[int, str]  # a smile, and something to say of it
 
 _AT_THE_MONEY = 0.5 * BP
 _SLOPE_ROUNDING = 1e-9
+_POOR = 0.25
 _OUTLIER_BP = 2.0
 _OUTLIER_SCATTERS = 8.0
 
@@ -24,10 +26,9 @@ def statuses(fit: Calibration) -> list[str]:
     """`ok` for each smile, or all that is wrong with it."""
     smiles = fit.smiles
     found = defaultdict(list)
-    checks = _left_out(smiles), _arbitrage(smiles), _outliers(fit), _anchors(fit), _parameters(fit)
-    for check in checks:
-        for smile, text in check:
-            found[smile].append(text)
+    of_quotes = _left_out(smiles), _twins(smiles), _arbitrage(smiles), _outliers(fit)
+    for smile, text in chain(*of_quotes, _anchors(fit), _parameters(fit), _poor(fit)):
+        found[smile].append(text)
     for smile, error in smiles.failures.errors.items():
         found[smile] = [f"not fitted: {error}"]
     return ["; ".join(found[smile]) or "ok" for smile in range(len(smiles))]
@@ -36,6 +37,23 @@ def statuses(fit: Calibration) -> list[str]:
 def _left_out(smiles: Smiles) -> Iterator[Finding]:
     for smile, errors in smiles.left_out.items():
         yield smile, str(errors[0]) + (f" (and {len(errors) - 1} more)" if errors[1:] else "")
+
+
+def _twins(smiles: Smiles) -> Iterator[Finding]:
+    same = (np.diff(smiles.time) == 0) & (np.diff(smiles.years) == 0)
+    for first in np.flatnonzero(same).tolist():
+        for smile, other in ((first, first + 1), (first + 1, first)):
+            yield smile, f"same dates as {smiles.label(other)}: the table prices between the two"
+
+
+def _poor(fit: Calibration) -> Iterator[Finding]:
+    smile = fit.smiles.smile
+    missed, quoted = (np.bincount(smile, bp**2) for bp in (fit.errors, fit.smiles.vol / BP))
+    for poor in np.flatnonzero(missed > _POOR**2 * quoted).tolist():
+        yield (
+            poor,
+            f"poor fit: the errors are {np.sqrt(missed[poor] / quoted[poor]):.0%} of the vols",
+        )
 
 
 def _arbitrage(smiles: Smiles) -> Iterator[Finding]:

@@ -130,6 +130,15 @@ class Family:
             first = vol / damping if column < self.free_levels else knob.start / per
             x[:, column] = knob.variable(np.clip(first, knob.lower, knob.upper))
             stride[:, column] = knob.stride / (knob.variable(per) if knob.scale != "log" else 1.0)
+        if _LOG_SD in self.knobs and self.form.skewed:
+            # A skew that is held below zero may swamp so wide a start, and nothing moves from there.
+            spread = vol * np.sqrt(expiry) * tenor
+            for _ in range(8):
+                named = self.parameters(x, spread)
+                room = skew_room(
+                    FIT_SHARE, self.form.eta.nodes, named["log_sd"], named["wing"], spread
+                )
+                x[-named["skew"] > room, self.free.index(_LOG_SD)] /= 2
         return x, stride
 
     def stepwise(self, ends: tuple[float, ...]) -> "Family":

@@ -62,6 +62,8 @@ def _book_gradient(curve: Curve, fit: Calibration, trades: Trades, failures: Fai
     """The derivative of the book's value in the solver's variables, [problem, free knob]."""
     smiles, problems = fit.smiles, fit.problems
     placed = np.flatnonzero(smiles.years > 0)  # a smile with no swap has no place in the cube
+    if fit.family.form.step_ends:  # a strip is one model, and a cube of one smile is that too
+        placed = np.flatnonzero(smiles.failures.ok)[:1]
     unfitted = {
         k: smiles.label(s) for k, s in enumerate(placed.tolist()) if not smiles.failures.ok[s]
     }

@@ -12,7 +12,7 @@ from rhw_xl.model.factors import exprel
 from rhw_xl.model.rules import normal_rule
 
 FIT_SHARE = 1e-4
-CUBE_SHARE = 1e-2
+CUBE_SHARE = 1e-3
 
 
 def skew_room(share: float, nodes: int, log_sd: Numbers, wing: Numbers, spread: Numbers) -> Numbers:

@@ -135,7 +135,12 @@ def _fit_table(source: Cells) -> Model | FitTable:
                 "above, so they cannot be interpolated: fit one family to all"
             )
     expiry, tenor = (Terms.of(table.read(name, parse_term)) for name in ("expiry", "tenor"))
-    return FitTable(expiry, tenor, models)
+    found = FitTable(expiry, tenor, models)
+    seen: dict[str, Model | None] = {}
+    for row, model in enumerate(models):
+        if seen.setdefault(found.label(row), model) != model:
+            raise InputError(f"model has two different rows for {found.label(row)}: keep one")
+    return found
 
 
 def _row_model(name: str, cell: Cell, table: Table) -> Model:
@@ -170,17 +175,18 @@ def _steps(table: Table, count: int) -> Steps:
 def _cube(table: FitTable, curve: Curve) -> Cube:
     failures = Failures(len(table.models))
     time = expiry_times(curve, "model row with expiry", table.expiry, failures)
-    for row, model in enumerate(table.models):
-        if model is not None and row in failures.errors:
-            raise failures.errors[row]
     years = tenor_years(curve, table.expiry, table.tenor)
-    rows = [row for row in np.lexsort((years, time)).tolist() if failures.ok[row]]
+    # With no valuation a date cannot be placed. With one, it has passed, and its row is left out.
+    for row, error in failures.errors.items():
+        if curve.valuation is None and table.models[row] is not None:
+            raise error
+    live = failures.ok & (time > 0) & (years > 0)
+    rows = [row for row in np.lexsort((years, time)).tolist() if live[row]]
+    if not any(table.models[row] for row in rows):
+        raise MissingDataError(
+            "model has no smile that expires after the valuation date: fit again"
+        )
     time, years = time[rows], years[rows]
-    for twin in np.flatnonzero((np.diff(time) == 0) & (np.diff(years) == 0)).tolist():
-        if table.models[rows[twin]] != table.models[rows[twin + 1]]:
-            raise InputError(
-                f"model has two different rows for {table.label(rows[twin])}: keep one"
-            )
     first = next(model for model in table.models if model is not None)
     values = np.hstack([(table.models[row] or first).values for row in rows])
     unfitted = {k: table.label(row) for k, row in enumerate(rows) if table.models[row] is None}

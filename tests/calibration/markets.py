@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import rhw_xl as rhw
+from rhw_xl.model.text import step_time
 from rhw_xl.udfs import RHW_FIT, RHW_IMPLIEDVOL
 from tests.support import records
 
@@ -25,6 +27,16 @@ def misses(curve, model, rows):
     expiry, tenor, offset, vol = zip(*rows, strict=True)
     strikes = [f"ATM{value:+}" for value in offset]
     return 1e4 * (np.ravel(RHW_IMPLIEDVOL(curve, model, [expiry], [tenor], [strikes])) - vol)
+
+
+def straying(curve, table, strikes=("ATM-50", "ATM", "ATM+200")):
+    """How far, in bp, any vol midway between smiles lies outside the range of those around it."""
+    grids = [sorted({step_time(row[column]) for row in table[1:]}) for column in (0, 1)]
+    expiry, tenor = (np.interp(np.arange(2 * len(g) - 1) / 2, range(len(g)), g) for g in grids)
+    vols = 1e4 * rhw.implied_vol(curve, table, expiry[:, None, None], tenor[:, None], strikes)
+    down, across = np.indices(vols.shape[:2])
+    corners = [vols[(down + i) // 2 * 2, (across + j) // 2 * 2] for i in (0, 1) for j in (0, 1)]
+    return np.maximum(vols - np.max(corners, axis=0), np.min(corners, axis=0) - vols).max()
 
 
 def bumped(rows, bp, where):

@@ -5,13 +5,13 @@ import pytest
 
 import rhw_xl as rhw
 from rhw_xl.tables.files import write_csv
-from rhw_xl.udfs import RHW_FIT, RHW_IMPLIEDVOL, RHW_NODES, RHW_SWAPTION
-from tests.calibration.markets import HEADER, SKEW, bumped, fitted, misses, smile
+from rhw_xl.udfs import RHW_CURVE, RHW_FIT, RHW_IMPLIEDVOL, RHW_NODES, RHW_SWAPTION
+from tests.calibration.markets import HEADER, SKEW, bumped, fitted, misses, smile, straying
 from tests.support import records
 
 
-def skewed(eta, log_sd, skew):
-    return f"eta=lognormal({eta}, {log_sd}); lambda=0.03; skew={skew}; wing=2; nodes=15"
+def skewed(eta, log_sd, skew, wing=2):
+    return f"eta=lognormal({eta}, {log_sd}); lambda=0.03; skew={skew}; wing={wing}; nodes=15"
 
 
 # As a user would have kept it: this must open in every later release.
@@ -42,9 +42,54 @@ def test_between_smiles_there_is_no_arbitrage_no_jump_and_no_dip():
 
 
 def test_interpolation_follows_the_documented_weights():
-    table = [STORED[0][:3], [1.0, 2.0, "eta=0.01; lambda=0"], [16.0, 2.0, "eta=0.04; lambda=0.1"]]
-    middle = RHW_SWAPTION(0.03, "eta=0.02; lambda=0.05", 1.5**4, 2)
-    assert RHW_SWAPTION(0.03, table, 1.5**4, 2) == pytest.approx(middle, rel=1e-13)
+    plain = "eta={}; lambda=0.05".format
+    table = [STORED[0][:3], [1, 2, plain(0.01)], [1, 6, plain(0.0016)], [16, 3, plain(0.04)]]
+    found = RHW_SWAPTION(0.03, table, [[1.5**4, 1]], [[2, 4]])[0]
+    expected = RHW_SWAPTION(0.03, [[plain(0.02), plain(0.004)]], [[1.5**4, 1]], [[2, 4]])[0]
+    assert found == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "models",
+    [
+        [skewed(0.01, 0.44, -0.27, 1), skewed(0.0085, 0.8, 0.002, 5)],
+        [skewed(0.005, 0.2, 2), skewed(0.0085, 0.74, 0.14)],
+        [skewed(0.008, 0.9, -0.002), skewed(0.01, 0.3, -0.6)],
+        ["eta=0.0002; lambda=-1", "eta=0.15; lambda=3"],
+        ["eta=0.012; lambda=normal(0.1, 0.0001)", "eta=0.012; lambda=normal(0.1, 0.3)"],
+    ],
+)
+def test_parameters_that_offset_each_other_still_blend_to_a_smile_between(models):
+    table = [STORED[0][:3], ["2Y", "2Y", models[0]], ["3Y", "2Y", models[1]]]
+    assert straying(0.03, table, ("ATM-100", "ATM", "ATM+100")) < 5
+
+
+@pytest.mark.parametrize(
+    ("family", "model"), [("skew", SKEW), ("lambda", "eta=0.009; lambda=normal(0.1, 0.1)")]
+)
+def test_smiles_of_one_model_blend_to_that_model(family, model):
+    rows = [quote for e in ("1Y", "5Y") for t in ("2Y", "5Y") for quote in smile(model, e, t)]
+    table = RHW_FIT(0.03, [HEADER, *rows], family)
+    assert abs(misses(0.03, table, smile(model, "3Y", "3Y"))).max() < 0.05
+
+
+def test_labels_for_one_day_are_flagged_and_priced_between():
+    curve = RHW_CURVE(0.03, "2027-02-01", "USD-SOFR")
+    quotes = [HEADER, ["4W", "5Y", 0.0, 0.009], ["1M", "5Y", 0.0, 0.01], ["1Y", "5Y", 0.0, 0.011]]
+    table = RHW_FIT(curve, quotes, "hw")
+    assert [row["status"][:13] for row in records(table)] == ["same dates as"] * 2 + ["ok"]
+    vols = rhw.implied_vol(curve, table, ["1M", "1Y"], 5)
+    assert vols == pytest.approx([np.sqrt(0.009 * 0.01), 0.011], rel=1e-5)
+    trade = [["expiry", "tenor", "strike", "side", "notional"], ["1M", "5Y", "ATM", "P", 1e6]]
+    vega = rhw.vega_buckets(curve, quotes, trade, "hw").set_index("expiry").vega
+    assert vega["4W"] / vega["1M"] == pytest.approx(0.01 / 0.009, rel=1e-4)
+
+
+def test_a_row_that_has_expired_is_left_out():
+    table = [*STORED, ["2026-01-05", "2Y", skewed(0.05, 0.1, 0), *[None] * 6]]
+    curve = RHW_CURVE(0.03, "2026-06-15")
+    assert RHW_SWAPTION(curve, table, 0.1, 3) == RHW_SWAPTION(curve, STORED, 0.1, 3)
+    assert "valuation" in RHW_SWAPTION(0.03, table, 0.1, 3)
 
 
 def test_a_fit_is_a_model_as_an_object_a_frame_and_a_file(tmp_path):

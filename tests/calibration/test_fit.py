@@ -217,3 +217,14 @@ def test_atm_quotes_alone_are_matched_with_no_smile_invented(family):
     table = RHW_FIT(0.03, [HEADER, *rows], family)
     assert abs(misses(0.03, table, rows)).max() < 1e-6
     assert abs(misses(0.03, table, [["1Y", "5Y", 50.0, 0.01]])[0]) < 0.5
+
+
+def test_a_skew_held_far_below_zero_is_not_left_swamped():
+    [row] = fitted(smile(SKEW, "5Y", "10Y"), "skew", "skew=-1.5; wing=4")
+    assert row["rmse_bp"] < fitted(smile(SKEW, "5Y", "10Y"), "hw")[0]["rmse_bp"] + 5
+
+
+def test_a_fit_far_from_its_quotes_is_never_ok():
+    assert fitted(smile(SKEW), "hw", "eta=0.004")[0]["status"].startswith(
+        "poor fit: the errors are 5"
+    )

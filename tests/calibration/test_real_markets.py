@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rhw_xl.udfs import RHW_FIT, RHW_QUOTES
-from tests.calibration.markets import HEADER, bumped, misses
+from tests.calibration.markets import HEADER, bumped, misses, straying
 from tests.support import MARKETS, csv_range, market_curve, market_folder, records
 
 SOFR, LIBOR, EUR, NEGATIVE, LOGNORMAL = MARKETS
@@ -33,6 +33,7 @@ def test_median_errors_meet_their_targets_and_reprice(name, column):
     rmse = {(row["expiry"], row["tenor"]): row["rmse_bp"] for row in records(table)}
     assert np.median(list(rmse.values())) <= TARGETS[name][column]
     assert not any("no convergence" in row["status"] for row in records(table))
+    assert straying(curve, table) < 10
     rows = near_quotes(name)
     errors = misses(curve, table, rows)
     for key, reported in rmse.items():

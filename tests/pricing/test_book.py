@@ -161,6 +161,7 @@ def test_model_gradients_stand_at_the_cubes_coordinates():
     pieces = book.model_gradients(curve, cube, read.trades, read.failures)
     found = sum(cube.pull_back(*piece) for piece in pieces)
     direction = np.random.default_rng(1).normal(size=found.shape) * cube.values
+    direction[cube.form.names.index("lambda")] = 0  # a lambda that all smiles share is not fitted
 
     def value(size):
         moved = replace(cube, values=cube.values + size * direction)
