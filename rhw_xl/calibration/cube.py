@@ -97,7 +97,9 @@ class Cube:
         blended, place = near.blend(self._points), self._place(near)
         gradient = _through(self._chart.to_values, blended, place, gradient[:, between])
         smile, size = near.smile.ravel(), len(self.time)
-        totals = np.array([np.bincount(smile, (near.weight * g).ravel(), size) for g in gradient])
+        totals = np.array(
+            [np.bincount(smile, (near.weight * g).ravel(), size) for g in gradient], float
+        )
         return own + _through(self._chart.from_values, self.values, (self.time, self.years), totals)
 
     @cached_property

@@ -131,7 +131,7 @@ class Family:
             x[:, column] = knob.variable(np.clip(first, knob.lower, knob.upper))
             stride[:, column] = knob.stride / (knob.variable(per) if knob.scale != "log" else 1.0)
         if _LOG_SD in self.knobs and self.form.skewed:
-            # A skew that is held below zero may swamp so wide a start, and nothing moves from there.
+            # A skew held below zero may swamp so wide a start, and nothing moves from there.
             spread = vol * np.sqrt(expiry) * tenor
             for _ in range(8):
                 named = self.parameters(x, spread)
