@@ -1,5 +1,6 @@
 """Keywords, numbers and `key=value` lists as people type them."""
 
+import difflib
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -14,6 +15,7 @@ T = TypeVar("T")
 
 NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 _SCALED_NUMBER = re.compile(rf"({NUMBER})\s*(%|bps?)?")
+_MESSAGE_ROOM = 230  # a cell's text, less the error's marker and a short prefix
 _MINUS_SIGNS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
 
 
@@ -30,7 +32,21 @@ def keyword(name: str, value: object, choices: Mapping[str, T]) -> T:
     for word, meaning in choices.items():
         if all(meaning != choices[earlier] for earlier in main):
             main.append(word)
-    raise InputError(f"{name} {shown(value)} is not known: use {listed(main)}")
+    raise _unknown(f"{name} {shown(value)} is not known", value, main)
+
+
+def _unknown(problem: str, value: object, known: list[str]) -> InputError:
+    """The problem, then as many known words as fit in a cell, led by the nearest to `value`."""
+    text = re.sub("[ -]", "_", folded(value[:40])) if isinstance(value, str) else ""
+    near = difflib.get_close_matches(text, known, 2, 0.7)
+    words = near + [word for word in known if word not in near]
+    message = f"{problem}: use {listed(words)}"
+    while len(message) > _MESSAGE_ROOM and len(words) > 1:
+        words.pop()
+        message = (
+            f"{problem}: use {', '.join(words)} or {len(known) - len(words)} more in the manual"
+        )
+    return InputError(message)
 
 
 def listed(words: Iterable[str], last: str = "or") -> str:
@@ -99,4 +115,4 @@ def check_keys(name: str, keys: Iterable[str], valid: Iterable[str]) -> None:
     known = list(valid)
     for key in keys:
         if key not in known:
-            raise InputError(f"{name} has the unknown key {shown(key, 24)}: use {listed(known)}")
+            raise _unknown(f"{name} has the unknown key {shown(key, 24)}", key, known)

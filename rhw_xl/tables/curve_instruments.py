@@ -7,7 +7,7 @@ from rhw_xl.keywords import folded, keyword
 from rhw_xl.market.terms import Term
 from rhw_xl.tables.cells import Cell
 from rhw_xl.tables.labels import term_order
-from rhw_xl.tables.table import Table
+from rhw_xl.tables.table import Table, heading
 
 _INSTRUMENT_WORDS = {
     "deposit": r"\b(dep(os?|osits?)?|cash|mm|money market|fixings?)\b",
@@ -38,6 +38,20 @@ def read_instruments(
             raise InputError(f"{table.where(row, 'instrument')} is blank: write deposit or swap")
         found.append(name)
     return found
+
+
+def find_instrument_column(table: Table) -> None:
+    """Take as the instrument column one that, whatever its heading, says some quote is no swap."""
+    for index in [] if "instrument" in table.columns else table.unread():
+        title = heading(table.header[index])
+        if not title.words or re.search("note|comment|remark|source", title.words):
+            continue
+        cells = [folded(c) for c in table.cells(index) if isinstance(c, str) and c.count(" ") < 3]
+        named = [c for c in cells if _instrument(c) or _UNSUPPORTED.search(c)]
+        is_kind = re.search("kind|type|class|categ|inst", title.words)
+        if (is_kind or 2 * len(named) > len(table.rows)) and {*map(_instrument, named)} - {"swap"}:
+            table.columns["instrument"], table.headings["instrument"] = index, title
+            return
 
 
 def names_instruments(table: Table) -> bool:

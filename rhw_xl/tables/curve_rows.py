@@ -12,13 +12,19 @@ from rhw_xl.keywords import folded, listed, number
 from rhw_xl.market.pillars import Kind, Pillars
 from rhw_xl.market.terms import Term, Terms, Unit, parse_term
 from rhw_xl.tables.cells import Cell
-from rhw_xl.tables.curve_instruments import names_instruments, read_instrument, read_instruments
+from rhw_xl.tables.curve_instruments import (
+    find_instrument_column,
+    names_instruments,
+    read_instrument,
+    read_instruments,
+)
 from rhw_xl.tables.labels import read_term, term_reader
 from rhw_xl.tables.table import Table, parse_cell
 from rhw_xl.tables.units import (
     NO_FIGURE,
     POWERS,
     Figure,
+    look_like_decimals,
     parse_unit,
     read_figure,
     read_mids,
@@ -60,6 +66,8 @@ def read_pillars(
             ("projection", KINDS["discount"]) if dual and projecting else _values(table, settings)
         )
         kinds.setdefault(kind, table)
+        if kind == "par":
+            find_instrument_column(table)
         starts, ends = zip(*_read_terms(table, kind, settings), strict=True)
         instruments: list[str | None] = [None] * len(ends)
         if kind == "par":
@@ -242,7 +250,7 @@ def _stated_unit(rows: list[Row], stated: str | None) -> str | None:
         return stated
     if stated not in (None, headed):
         raise InputError(f"{table.name} is headed {headed} but is given unit={stated}: keep one")
-    if stated is None and headed == "percent" and max(abs(r.figure.value) for r in rows) < 0.2:
+    if stated is None and headed == "percent" and look_like_decimals(r.figure.value for r in rows):
         raise InputError(
             f"{table.name} is headed percent, but its rates look like decimals, as cells formatted "
             "as percentages are: add the option unit=decimal or unit=percent"

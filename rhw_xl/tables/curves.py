@@ -25,6 +25,7 @@ from rhw_xl.tables.curve_blocks import (
     curve_settings,
     is_block,
 )
+from rhw_xl.tables.curve_notes import check_notes, check_starts
 from rhw_xl.tables.curve_rows import KEY_COLUMNS, KINDS, read_pillars
 from rhw_xl.tables.labels import read_term
 from rhw_xl.tables.layout import NoHeaderError
@@ -59,13 +60,21 @@ _OF_TABLE: dict[str, Callable[[str, Cell], Any]] = {
 }
 CURVE_OPTIONS = (*_OF_CURVE, "values", "unit", *SOURCE_OPTIONS, "projection_sheet", *OVERRIDE_KEYS)
 
+_LEGS = {
+    "fixed": ("fixed", "fixed leg"),
+    "float": ("float", "floating", "float leg", "floating leg"),
+}
+_LEG_TERMS = {
+    "frequency": ("frequency", "freq", "payment frequency", "pay freq"),
+    "day_count": ("day count", "day count convention", "day counter", "basis", "dcc", "dc"),
+}
 _LAYOUT = Layout(
     columns={
         "tenor": "tenors, term, terms, pillar, pillars, period, swap tenor, label",
         "date": "dates, maturity date, end date, pillar date, payment date",
         "time": "times, t, years, year, yrs, year fraction, time to maturity, ttm, months, days",
         "maturity": "maturities, mat, end",
-        "start": "start date",
+        "start": "start date, effective date, forward start",
         "discount": "discounts, discount factor, discount factors, df, dfs, disc factor, disc",
         "zero": "zeros, zero rate, zero rates, zero coupon, zero coupon rate, zc, zc rate,"
         "spot rate, zero yield, continuous zero, zero continuous, zero rate continuous",
@@ -90,10 +99,17 @@ _LAYOUT = Layout(
         **dict.fromkeys((*_OF_CURVE, *_OF_TABLE, *OVERRIDE_KEYS, FORMAT[0], "pillars"), ""),
         "valuation": "valuation date, val date, as of, as of date, curve date, pricing date,"
         "reference date, today",
-        "convention": "conventions, swap convention",
+        "convention": "conventions, swap convention, market convention, curve convention",
         "interpolation": "interp, interpolation method",
         "unit": "units",
-        "spot_lag": "spot lag days, settlement days",
+        **{
+            f"{leg}_{term}": ",".join(f"{a} {b}" for a in legs for b in words)
+            for leg, legs in _LEGS.items()
+            for term, words in _LEG_TERMS.items()
+        },
+        "holidays": "holiday, holiday dates, extra holidays, additional holidays",
+        "end_of_month": "eom, end of month rule",
+        "spot_lag": "spot lag days, spot days, settlement days, settlement lag",
         "payment_lag": "payment lag days, pay lag, payment delay",
     },
     thousands=False,
@@ -110,6 +126,7 @@ class _Source(NamedTuple):
     projection: Pillars | None = None
     settings: tuple[Mapping[str, Cell], ...] = ()
     curve: Curve | None = None  # if it is a whole curve already
+    tables: tuple[Table, ...] = ()
 
 
 def read_curve(
@@ -150,12 +167,31 @@ def _read(
     if is_omitted(projection):
         if main.curve and not arguments and not given:
             return main.curve
-        return _built(main.discount, main.projection, (*main.settings, *stated))
+        return _checked(main.discount, main.projection, [main], stated)
     if main.projection is not None:
         raise InputError("curve has its own projection curve, and projection gives one: keep one")
     second = _source("projection", projection, given, (*main.settings, *stated))
     forwarding = second.projection or second.discount
-    return _built(main.discount, forwarding, (*main.settings, *second.settings, *stated))
+    return _checked(main.discount, forwarding, [main, second], stated)
+
+
+def _checked(
+    discount: Pillars,
+    projection: Pillars | None,
+    sources: list[_Source],
+    stated: tuple[Mapping[str, Cell], ...],
+) -> Curve:
+    settings = (*(part for source in sources for part in source.settings), *stated)
+    curve = _built(discount, projection, settings)
+    chosen = any("convention" in part for part in settings)
+    for source in sources:
+        own = curve.convention
+        conventions = [own, own.discounting()] if projection and source is sources[0] else [own]
+        for table in source.tables:
+            check_notes(table, source.discount.kind, conventions, chosen=chosen)
+            if source.discount.kind == "par" and curve.valuation:
+                check_starts(table, curve.valuation)
+    return curve
 
 
 def _built(
@@ -213,7 +249,7 @@ def _source(
         curve = _built(discount, projection, settings)
         check_block(tables[0], curve)
         return _Source(discount, projection, settings, curve)
-    return _Source(*_table_pillars(name, tables, options, stated), settings)
+    return _Source(*_table_pillars(name, tables, options, stated), settings, None, tuple(tables))
 
 
 def _table_pillars(

@@ -34,12 +34,7 @@ _GUARDED = re.compile(r"(^|[;\t\r\n])'(?='*[\s\"]{0,99}[=+@-])")
 
 def split_text(name: str, data: bytes) -> Rows:
     """The cells of a text file, a row a line."""
-    text = _decoded(name, data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00\n")
-    check_limit(text.count("\n"), MAX_CELLS, f"lines in {name}", "keep only the table")
-    if stated := re.match(r'"?sep=(.)"?[,;]*\n', text):
-        separator, text = stated[1], text[stated.end() - 1 :]
-    else:
-        separator = _separator(text[:20_000])
+    text, separator = _text(name, data)
     if not separator:
         return [[line] for line in text.split("\n")]
     if separator == " ":
@@ -53,6 +48,19 @@ def split_text(name: str, data: bytes) -> Rows:
     if "'" in text:
         return [[_GUARDED.sub(r"\1", cell) for cell in row] for row in rows]
     return rows
+
+
+def separator_of(name: str, data: bytes) -> str:
+    """What stands between a text file's cells: nothing, if it is plain lines."""
+    return _text(name, data)[1]
+
+
+def _text(name: str, data: bytes) -> tuple[str, str]:
+    text = _decoded(name, data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00\n")
+    check_limit(text.count("\n"), MAX_CELLS, f"lines in {name}", "keep only the table")
+    if stated := re.match(r'"?sep=(.)"?[,;]*\n', text):
+        return text[stated.end() - 1 :], stated[1]
+    return text, _separator(text[:20_000])
 
 
 def csv_bytes(rows: Rows) -> bytes:

@@ -14,7 +14,7 @@ from rhw_xl.errors import InputError, RhwError, shown
 from rhw_xl.keywords import folded, listed, parse_number
 from rhw_xl.limits import MAX_FILE_BYTES, check_limit
 from rhw_xl.tables.cells import MAX_TABLE_CELLS, Rows, is_blank
-from rhw_xl.tables.delimited import csv_bytes, split_text
+from rhw_xl.tables.delimited import csv_bytes, separator_of, split_text
 from rhw_xl.tables.spelling import respell
 from rhw_xl.tables.xls import read_xls
 from rhw_xl.tables.xlsx import Sheet, Workbook, column_index
@@ -70,12 +70,20 @@ def read_sheets(path: Path | str, sheet: object = None) -> dict[str, Rows]:
     return filled
 
 
-def several_sheets(path: Path | str, titles: Iterable[str], option: str = "sheet") -> InputError:
+def several_sheets(
+    path: Path | str, titles: Iterable[str], option: str | None = "sheet"
+) -> InputError:
     """The error for a workbook in which more than one sheet could be meant."""
+    fix = f"choose one with the option {option}=NAME" if option else "keep one, or hide the others"
     return InputError(
-        f"{_name(path)} has several sheets ({shown(listed(titles, 'and'), 90)}): "
-        f"choose one with the option {option}=NAME"
+        f"{_name(path)} has several sheets ({shown(listed(titles, 'and'), 90)}): {fix}"
     )
+
+
+def is_comma_separated(path: Path | str) -> bool:
+    """Whether a file is text with commas between its cells."""
+    data = _contents(path)
+    return not data.startswith((_ZIP, _COMPOUND)) and separator_of(_name(path), data) == ","
 
 
 def read_names(path: Path | str, names: Iterable[str]) -> dict[str, Rows]:

@@ -8,12 +8,13 @@ import dataclasses
 import re
 
 from rhw_xl.errors import InputError, shown
-from rhw_xl.keywords import parse_number
+from rhw_xl.keywords import listed, parse_number
 from rhw_xl.limits import check_limit
 from rhw_xl.tables.cells import Cell, Rows, check_not_error, error_name
 from rhw_xl.tables.headers import check_columns, read_header
 from rhw_xl.tables.settings import (
     check_version,
+    paired,
     setting_name,
     take_settings,
     take_side_settings,
@@ -22,6 +23,7 @@ from rhw_xl.tables.settings import (
 from rhw_xl.tables.table import (
     UNIT_WORDS,
     Layout,
+    Line,
     Table,
     heading,
     is_figure,
@@ -37,8 +39,7 @@ _FOOTER = re.compile(
 _COMMENT = re.compile(r"#+[ 0-9]|//")  # not `#NV`, which is an error in German
 _LABEL = re.compile(r"(?:[0-9.]{1,8} ?[ymwd][a-z]{0,5} ?[x/]? ?){1,4}|[ots]/?n", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"[0-9][\w./-]{0,12}(?:[\s,;|]+[+-]?[0-9][\w.%]{0,24}){1,40}")
-
-Line = tuple[int, list[Cell]]
+_ASSIGNMENT = re.compile(r"\w+ ?= ?\S")
 
 
 class NoHeaderError(InputError):
@@ -118,6 +119,10 @@ def _holds_data(table: Table, row: list[Cell], layout: Layout) -> bool:
     remark = isinstance(first, str) and (_FOOTER.match(first) or _COMMENT.match(first))
     if remark and not any(is_figure(row[column]) for column in table.keys):
         return False
+    if table.rows and any(
+        _assigns(row[k]) and _assigns(table.rows[0][k]) for k in table.columns.values()
+    ):
+        return True  # a column of text such as `eta=0.009`, whose rows need have no figure
     if len(cells) > 1:
         return any(is_figure(cell) or error_name(cell) for cell in cells)
     (cell,) = cells
@@ -127,6 +132,10 @@ def _holds_data(table: Table, row: list[Cell], layout: Layout) -> bool:
         return False  # the next block's title; as a row it would hold no quote
     is_value = parse_number(cell) is not None or _RUN_TOGETHER.fullmatch(cell)
     return bool(is_value or error_name(cell) or _LABEL.fullmatch(cell))
+
+
+def _assigns(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_ASSIGNMENT.match(cell))
 
 
 def _is_settings(row: list[Cell], first: Cell, used: list[Cell], layout: Layout) -> bool:
@@ -163,11 +172,13 @@ def _resume(table: Table, tables: list[Table], notes: list[Line], layout: Layout
     """Take in the rows above a data row. Below earlier data, they start a new block."""
     if table.rows:
         tables.append(table)
-        table = dataclasses.replace(table, settings={}, titles=[], rows=[], places=[])
-    for place, row in notes:
+        table = dataclasses.replace(table, settings={}, titles=[], notes=[], rows=[], places=[])
+    for place, row in paired(notes, layout):
+        table.notes.append((place, row))
         cells = [cell for cell in row if cell is not None]
         if take_settings(table, place, row, layout):
             continue
+        row.extend([None] * (len(table.header) - len(row)))
         if place < table.header_place:
             if _looks_like_data(cells):
                 raise InputError(
@@ -216,7 +227,8 @@ def _looks_like_data(cells: list[Cell]) -> bool:
 
 def _take_footers(tables: list[Table], notes: list[Line], layout: Layout) -> None:
     """Settings under the last block hold for every block."""
-    for place, row in notes:
+    for place, row in paired(notes, layout):
+        tables[-1].notes.append((place, row))
         if take_settings(tables[0], place, row, layout, strict=False):
             for table in tables[1:]:
                 take_settings(table, place, row, layout, strict=False)
@@ -235,10 +247,20 @@ def _no_header(name: str, notes: list[Line], layout: Layout) -> InputError:
         return NoHeaderError(
             f"{name} {shown(cells[0])} is not a table: give a range headed {layout.example}"
         )
-    place, row = max(notes, key=lambda line: sum(heading(c).words[:1].isalpha() for c in line[1]))
+
+    def known(row: list[Cell]) -> set[str | None]:
+        return {look_up(cell, layout.column_names)[0] for cell in row} - {None}
+
+    def likeness(line: Line) -> tuple[int, int]:
+        return len(known(line[1])), sum(heading(cell).words[:1].isalpha() for cell in line[1])
+
+    place, row = max(notes, key=likeness)
     found = ", ".join(shown(cell, 14).strip("'") for cell in row if cell is not None)
-    known = any(look_up(cell, layout.column_names)[0] for cell in row)
-    problem = "lacks a column" if known else "has no header"
+    groups = [group for group in layout.required if known(row).isdisjoint(group)]
+    absent = dict.fromkeys(listed(group[:3]) if len(group) > 2 else group[0] for group in groups)
+    problem = "has no header"
+    if known(row) and absent:
+        problem = f"lacks a column for {listed(absent, 'and')}"
     return NoHeaderError(
         f"{name} {problem} (row {place} has {shown(found, 50)}): head its columns {layout.example}"
     )

@@ -198,7 +198,11 @@ def _terms_across(
         table.cells(table.keys[0])[0]
     ):
         return False
-    if atm_only or "rows" in settings or table.columns.keys() & {"pair", "flipped"}:
+    if (
+        atm_only
+        or settings.keys() & {"rows", "across"}
+        or table.columns.keys() & {"pair", "flipped"}
+    ):
         return True
     raise InputError(
         f"{table.name} row {table.header_place} has numbers that could be tenors or strikes: "
@@ -211,6 +215,11 @@ def _expiries_down(
 ) -> bool:
     if "rows" in settings:
         return bool(settings["rows"] == "expiry")
+    if "across" in settings:
+        down = settings["across"] == "tenor"
+        if not table.columns.keys() & ({"flipped"} if down else {"pair", "expiry"}):
+            return bool(down)
+        raise _ask_rows(table)
     if table.columns.keys() & {"pair", "flipped"}:
         return "pair" in table.columns
     # A lone word in the corner may name either axis. Expiries are the ones that run under a year.
@@ -223,7 +232,11 @@ def _expiries_down(
             return short_side
     elif short_side or not short_top:
         return True
-    raise InputError(
+    raise _ask_rows(table)
+
+
+def _ask_rows(table: Table) -> InputError:
+    return InputError(
         f"{table.name} row {table.header_place} heads a matrix that could have expiries down the "
         "side or across the top: add the option rows=expiry or rows=tenor"
     )

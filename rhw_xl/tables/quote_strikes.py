@@ -1,7 +1,7 @@
 """Strikes in a column or across a grid: offsets or rates, and in which unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from rhw_xl.errors import InputError, shown
@@ -9,7 +9,7 @@ from rhw_xl.keywords import NUMBER, folded, keyword, number
 from rhw_xl.market.strikes import Strike, parse_strike
 from rhw_xl.tables.cells import Cell
 from rhw_xl.tables.table import Table, parse_cell, plainly
-from rhw_xl.tables.units import scaled
+from rhw_xl.tables.units import TOP_RATE, look_like_decimals, scaled
 
 ATM = Strike(True, 0.0)
 
@@ -36,6 +36,8 @@ def row_strikes(table: Table, settings: Mapping[str, Any]) -> list[Strike]:
         cell = settings.get("strike", "atm")
         if isinstance(cell, float) and unit is None and (cell == 0 or abs(cell) >= 5):
             unit = "offset_bp"
+        elif isinstance(cell, float) and unit is None and strikes_in_doubt([cell]):
+            raise _ask(f"{table.name} strike", cell)
         return [parse_cell("strike", cell, lambda n, c: _strike(n, c, unit))] * len(table.rows)
     headed = table.headings[column].unit
     if unit is None and headed in ("bp", "percent", "decimal"):
@@ -45,15 +47,26 @@ def row_strikes(table: Table, settings: Mapping[str, Any]) -> list[Strike]:
     if column == "offset" and unit is None and (largest >= 5 or largest <= 0.1):
         unit = "offset_bp" if largest >= 5 else "offset_decimal"
     if "strike_unit" not in settings:
-        # Under a percent heading, a cell formatted as 3.5% holds 0.035. Strikes in bp are
-        # nearly always offsets.
+        # Strikes in bp are nearly always offsets.
         if unit == "bp" and 0 in numbers and min(numbers) < 0:
             unit = "offset_bp"
-        in_doubt = unit == "bp" or (unit and unit.endswith("percent") and 0 < largest < 0.1)
-        if in_doubt or (unit is None and (column == "offset" or largest > 1)):
+        if unit is None:
+            in_doubt = column == "offset" or strikes_in_doubt(set(table.cells(column)))
+        else:
+            in_doubt = unit == "bp" or (unit.endswith("percent") and look_like_decimals(numbers))
+        if in_doubt and numbers:
             row = next(i for i, c in enumerate(table.cells(column)) if c in (largest, -largest))
             raise _ask(table.where(row, column), table.rows[row][table.columns[column]])
     return table.read(column, lambda name, cell: _strike(name, cell, unit))
+
+
+def strikes_in_doubt(cells: Collection[Cell]) -> bool:
+    """Whether bare strikes are too large for decimals, or lie evenly about 0 as offsets do."""
+    numbers = {cell for cell in cells if isinstance(cell, float)}
+    if any(abs(value) > TOP_RATE for value in numbers):
+        return True
+    has_rates = any(isinstance(cell, str) and cell.endswith("%") for cell in cells)
+    return 0 in numbers and numbers == {-value for value in numbers} and not has_rates
 
 
 def grid_strikes(places: list[str], labels: list[Cell], unit: str | None) -> list[Strike]:
@@ -68,7 +81,7 @@ def grid_strikes(places: list[str], labels: list[Cell], unit: str | None) -> lis
         smallest = min((abs(value) for value in values if value), default=5)
         if suffixes <= {"", "bp"} and ("bp" in suffixes or smallest >= 5 or min(values) <= -10):
             unit = "offset_bp" if centred or signed or min(values) < 0 else None
-        elif suffixes == {"%"} or (suffixes == {""} and max(map(abs, values)) <= 0.2):
+        elif suffixes == {"%"} or (suffixes == {""} and max(map(abs, values)) <= TOP_RATE):
             if signed or (len(figures) < len(labels) and _surround_atm(texts)):
                 unit = "offset_decimal"
             elif min(values) > 0 and not centred:

@@ -11,7 +11,7 @@ from rhw_xl.arrays import Bools, Floats, Ints
 from rhw_xl.errors import InputError, shown
 from rhw_xl.keywords import folded, number
 from rhw_xl.market.quotes import Quoting
-from rhw_xl.tables.cells import Cell
+from rhw_xl.tables.cells import Cell, error_name
 from rhw_xl.tables.quote_axes import vol_columns
 from rhw_xl.tables.table import Table
 from rhw_xl.tables.units import NO_FIGURE, POWERS, Figure, read_figure, read_mids, scaled_all
@@ -74,6 +74,8 @@ def read_block(table: Table, settings: Mapping[str, Any], *, atm_only: bool) -> 
             ) from None
 
     columns = vol_columns(table, settings, atm_only=atm_only)
+    if error_name(missing):
+        _clear(table, [column.index for column in columns], missing)
     # [row, column, (the six keys, value, bare, weight, row, column)]
     data: Floats = np.empty((len(weight), len(columns), 11))
     data[:, :, 8], data[:, :, 9] = weight[:, None], np.arange(len(weight))[:, None]
@@ -140,6 +142,14 @@ def settle_units(blocks: list[Block], quoting: Quoting | None) -> Quoting:
             )
         _check_level(block, median, quoting or "normal")
     return quoting or "normal"
+
+
+def _clear(table: Table, columns: list[int], marker: Cell) -> None:
+    """Blank the error cells that mark gaps. One that gives a reason is another error."""
+    for index in columns + ([table.columns["ask"]] if "ask" in table.columns else []):
+        for row in table.rows:
+            if isinstance(row[index], str) and folded(row[index]) == folded(marker):
+                row[index] = None
 
 
 def _array(pairs: Any) -> Floats:

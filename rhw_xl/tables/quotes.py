@@ -17,7 +17,8 @@ from rhw_xl.market.terms import Term, Terms, Unit
 from rhw_xl.tables.cells import Cell, Cells, Rows
 from rhw_xl.tables.labels import read_term, term_cell, term_order
 from rhw_xl.tables.quote_axes import TERM_COLUMNS, heads_grid, titled_settings
-from rhw_xl.tables.quote_strikes import parse_strike_unit
+from rhw_xl.tables.quote_notes import axis_across, check_notes
+from rhw_xl.tables.quote_strikes import parse_strike_unit, strikes_in_doubt
 from rhw_xl.tables.quote_values import (
     FAR_BELOW,
     OUTLIER,
@@ -53,9 +54,9 @@ _READERS: dict[str, Callable[[str, Cell], Any]] = {
     "expiry": lambda name, cell: read_term(name, cell).canonical(),
     "strike_unit": parse_strike_unit,
     "rows": lambda name, cell: keyword(name, cell, {"expiry": "expiry", "tenor": "tenor"}),
-    "missing": lambda _, cell: cell,
 }
-QUOTE_OPTIONS = (*_READERS, *SOURCE_OPTIONS, "atm_sheet")
+_SETTINGS = (*_READERS, "missing")  # which is any text or number, and may be an error's name
+QUOTE_OPTIONS = (*_SETTINGS, *SOURCE_OPTIONS, "atm_sheet")
 
 _OF_ONE_BLOCK = ("tenor", "expiry", "strike")
 _LAYOUT = Layout(
@@ -85,7 +86,7 @@ _LAYOUT = Layout(
     example="expiry, tenor, strike_offset_bp, vol, or put strikes or tenors across the top",
     limit=MAX_QUOTES,
     settings={
-        **dict.fromkeys(_READERS, ""),
+        **dict.fromkeys(_SETTINGS, ""),
         "quoting": "vol type, volatility type",
         "shift": "displacement",
         "unit": "units",
@@ -106,7 +107,7 @@ def read_quotes(table: Cells, atm: Cells = None, options: Cells = None) -> Quote
     given = table_options(options, QUOTE_OPTIONS)
     if isinstance(table, Quotes) and is_omitted(atm) and not given:
         return table
-    stated = {key: value for key, value in given.items() if key in _READERS}
+    stated = {key: value for key, value in given.items() if key in _SETTINGS}
     blocks = _read_blocks("quotes", table, given, stated)
     if not is_omitted(atm):
         shared = {key: cell for key, cell in stated.items() if key in ("rows", "missing")}
@@ -127,8 +128,8 @@ def read_quotes(table: Cells, atm: Cells = None, options: Cells = None) -> Quote
             f"quotes has shift {shown(shift)}, which only lognormal vols take: "
             "add quoting=lognormal, or leave the shift out"
         )
-    if quoting == "lognormal" and "shift" not in common:
-        _check_not_shifted(blocks)
+    for block in blocks:
+        check_notes(block.table, quoting, has_shift="shift" in common)
     keys, vol, weight = _merged(blocks)
     expiry, tenor = (Terms(keys[:, k].astype(np.int64), keys[:, k + 1].copy()) for k in (0, 2))
     strike = Strikes(keys[:, 4] == 1, keys[:, 5].copy())
@@ -155,6 +156,8 @@ def quotes_block(quotes: Quotes) -> Rows:
         columns["weight"] = quotes.weight.tolist()
     settings: Rows = [["quoting", quotes.quoting], ["shift", quotes.shift], ["unit", "decimal"]]
     settings.append(["spreads", "false"])
+    if name == "strike" and strikes_in_doubt(set(strikes)):
+        settings.append(["strike_unit", "decimal"])
     blanks = [""] * (len(columns) - 2)
     body = map(list, zip(*columns.values(), strict=True))
     return [*([*row, *blanks] for row in settings), list(columns), *body]
@@ -183,6 +186,7 @@ def _read_blocks(
     settings: dict[str, Any] = {}
     for above, table in zip([None, *tables], tables, strict=False):
         own = [stated, titled_settings(table), table.settings, *_heading_settings(table)]
+        own.append(axis_across(table))
         if above and above.header_place != table.header_place and (table.titles or table.settings):
             # More than a header repeated at a page break, so another tenor or strike.
             settings = {key: value for key, value in settings.items() if key not in _OF_ONE_BLOCK}
@@ -211,16 +215,6 @@ def _heading_settings(table: Table) -> list[dict[str, Cell]]:
     if match := re.match(r"(log ?normal|black)|normal|nvol|bachelier|bp", words):
         found.append({"quoting": "lognormal" if match[1] else "normal"})
     return found
-
-
-def _check_not_shifted(blocks: list[Block]) -> None:
-    for block in blocks:
-        for title in block.table.titles:
-            if re.search(r"\b(?<!non-)(shift|displace)", str(title), re.IGNORECASE):
-                raise InputError(
-                    f"{block.table.name} is titled {shown(title)}, but no shift is given: "
-                    "add an option such as shift=2%, or shift=0"
-                )
 
 
 def _rank(keys: Floats) -> Ints:

@@ -37,7 +37,9 @@ def read_tables(
     """The blocks of data in `source`, top to bottom. Of `options`, `SOURCE_OPTIONS` count.
 
     In a workbook, the sheet is the one named, or else the only visible one with such a table.
+    An argument that takes no options passes None, so that no message suggests one.
     """
+    advised = None if options is None else sheet_option
     options = options or {}
     if not isinstance(source, os.PathLike):
         return _tables(name, rows_of(source), layout, options)
@@ -53,7 +55,7 @@ def read_tables(
         except InputError as error:
             found[title] = error
     if len(found) != 1:
-        raise several_sheets(path, found or sheets, sheet_option)
+        raise several_sheets(path, found or sheets, advised)
     (result,) = found.values()
     if isinstance(result, InputError):
         raise result

@@ -57,6 +57,32 @@ def respell(rows: Rows, options: Mapping[str, Cell], *, thousands: bool = True) 
     A number with a unit stays text, as `1.325%`, since the unit tells how to read it. Without
     `thousands`, the table can hold no number that large, so a lone comma is a decimal mark.
     """
+    rows, doubts, seen = _converted(rows)
+    mark = _style("decimal", ("point", "comma"), options, seen)
+    order = _style("dates", ("dmy", "mdy"), options, seen)
+    settled = {}
+    for text, readings in doubts.items():
+        style = order
+        if "point" in readings:
+            has_point = "." in unicodedata.normalize("NFKC", text)
+            if "decimal" in options or thousands:
+                style = mark or ("point" if has_point and "comma" not in seen else "")
+            else:
+                style = "point" if has_point else "comma"
+        if style:
+            settled[text] = readings[style]
+    if settled:
+        return [[settled.get(c, c) if type(c) is str else c for c in row] for row in rows]
+    return rows
+
+
+def styles_shown(rows: Rows) -> set[str]:
+    """Which of `point`, `comma`, `dmy` and `mdy` some cell can only be written in."""
+    return _converted(rows)[2] - {"any"}
+
+
+def _converted(rows: Rows) -> tuple[Rows, dict[str, Readings], set[str]]:
+    """The rows with all text of one reading converted, the other text, and the styles seen."""
     values: dict[str, Cell] = {}
     doubts: dict[str, Readings] = {}
     seen: set[str] = set()
@@ -80,29 +106,21 @@ def respell(rows: Rows, options: Mapping[str, Cell], *, thousands: bool = True) 
         [c if type(c) is not str else values[c] if c in values else convert(c) for c in row]
         for row in rows
     ]
-    mark = _style("decimal", ("point", "comma"), options, seen)
-    order = _style("dates", ("dmy", "mdy"), options, seen)
-    settled = {}
-    for text, readings in doubts.items():
-        style = order
-        if "point" in readings:
-            has_point = "." in unicodedata.normalize("NFKC", text)
-            if "decimal" in options or thousands:
-                style = mark or ("point" if has_point and "comma" not in seen else "")
-            else:
-                style = "point" if has_point else "comma"
-        if style:
-            settled[text] = readings[style]
-    if settled:
-        return [[settled.get(c, c) if type(c) is str else c for c in row] for row in rows]
-    return rows
+    return rows, doubts, seen
+
+
+def two_readings(cell: Cell) -> str | None:
+    """`dates` or `decimal`, if text has a reading in each style of that kind."""
+    if not isinstance(cell, str) or len(readings := _readings(cell)) < 2:
+        return None
+    return "dates" if "dmy" in readings else "decimal"
 
 
 def check_settled(name: str, cell: Cell) -> None:
     """Refuse text that `respell` left alone because it has two readings."""
-    if not isinstance(cell, str) or len(readings := _readings(cell)) < 2:
+    if (doubt := two_readings(cell)) is None:
         return
-    if "dmy" in readings:
+    if doubt == "dates":
         raise InputError(
             f"{name} {shown(cell)} could have the day or the month first: "
             "add the option dates=dmy or dates=mdy, or write year-month-day"

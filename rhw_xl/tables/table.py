@@ -25,6 +25,8 @@ UNIT_WORDS = {
 }
 _REQUIRED: Any = object()
 
+Line = tuple[int, list[Cell]]  # a row's number in the source, and its cells
+
 
 class Heading(NamedTuple):
     """A header cell's words in lower case, and the unit that follows them, if any."""
@@ -76,6 +78,7 @@ class Table:
     across: list[int]
     settings: dict[str, Cell] = field(default_factory=dict)  # from the rows above this block
     titles: list[Cell] = field(default_factory=list)  # the other cells of those rows
+    notes: list[Line] = field(default_factory=list)  # all that is around the data, in its place
     rows: Rows = field(default_factory=list)  # each at least as long as the header
     places: list[int] = field(default_factory=list)  # their numbers in the source, from 1
     keys: list[int] = field(default_factory=list)  # the columns whose cells name a row
@@ -84,6 +87,11 @@ class Table:
         """One column's cells. A column that the table lacks is all blank."""
         index = self.columns.get(column) if isinstance(column, str) else column
         return [None] * len(self.rows) if index is None else [row[index] for row in self.rows]
+
+    def unread(self) -> list[int]:
+        """The columns, as far as the header goes, that play no part in the reading."""
+        used = {*self.columns.values(), *self.across, *self.keys}
+        return [index for index in range(len(self.header)) if index not in used]
 
     def where(self, row: int, column: str | int | None = None) -> str:
         """A data row or cell as messages name it: `curve row 7 (5Y), column 2 (par)`."""

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from rhw_xl.tables.cells import Cell
 from rhw_xl.tables.table import Table
 
 POWERS = {"decimal": 0, "percent": -2, "bp": -4}
+TOP_RATE = 0.2  # a bare rate or strike beyond this is likelier in percent than a decimal
 
 _UNITS = {
     **{unit: unit for unit in POWERS},
@@ -54,6 +55,11 @@ def parse_flag(name: str, value: object) -> bool:
     if isinstance(value, float) and value in (0, 1):
         return bool(value)
     return keyword(name, value, _FLAGS)
+
+
+def look_like_decimals(values: Iterable[float]) -> bool:
+    """Whether rates under a percent heading may be cells formatted as 3.5%, which hold 0.035."""
+    return 0 < max(map(abs, values), default=0.0) < TOP_RATE
 
 
 def exact(value: float) -> Decimal:
