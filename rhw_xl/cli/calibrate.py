@@ -16,7 +16,7 @@ from rhw_xl.cli.terminal import (
     progress_bar,
 )
 from rhw_xl.errors import InputError
-from rhw_xl.tables.cells import Cells, Rows
+from rhw_xl.tables.cells import Cell, Cells, Rows
 
 if TYPE_CHECKING:
     from rhw_xl.calibration.fit import Calibration
@@ -68,32 +68,37 @@ def calibrate(
     from rhw_xl.tables.files import read_names, write_csv
     from rhw_xl.tables.fits import fit_rows
     from rhw_xl.tables.options import read_options
+    from rhw_xl.tables.table import setting_key
     from rhw_xl.udfs import macro
 
     check_targets([out] if out else [], [book, curve, vols, atm, projection], force=force)
     market = curve, vols, atm, projection, valuation, convention, curve_options
     fits: list[Calibration] = []
 
-    def fitted(curve: Cells, quotes: Cells, family: Cells, options: Cells) -> Rows:
-        fits.append(fitting.fit(curve, quotes, family, options, atm, show))
+    flags = {"quoting": quoting, "family": family}
+    pairs = [*read_options(options).items(), *(pair for pair in flags.items() if pair[1])]
+    stated = unique_keys("options", ((setting_key(key), value) for key, value in pairs))
+    used: dict[str, Cell] = {}
+
+    def fitted(curve: Cells, quotes: Cells, own_family: Cells, own_options: Cells) -> Rows:
+        # The command line wins key by key, and a workbook's other options still hold.
+        used.update({setting_key(k): v for k, v in read_options(own_options).items()} | stated)
+        named = None if "family" in stated else own_family
+        fits.append(fitting.fit(curve, quotes, named, used, atm, show))
         return fit_rows(fits[0])
 
     with progress_bar("Calibrating") as show:
         if book is not None:
             if any(given is not None for given in (*market, quoting)):
                 raise InputError("a workbook holds its own market: give only --family or --options")
-            ranges = read_names(book, macro.INPUT_NAMES)
-            stated = {macro.FAMILY: family, macro.OPTIONS: options}
-            ranges |= {name: [[text]] for name, text in stated.items() if text is not None}
-            rows = macro.calibrate_ranges(ranges, fitted).table
+            rows = macro.calibrate_ranges(read_names(book, macro.INPUT_NAMES), fitted).table
         elif curve is None or vols is None:
             raise InputError("give a workbook, or both --curve and --vols")
         else:
             built = read_curve(
                 source(curve), valuation, convention, source(projection), curve_options
             )
-            pairs = [*read_options(options).items(), *([("quoting", quoting)] if quoting else [])]
-            rows = fitted(built, vols, family, unique_keys("options", pairs))
+            rows = fitted(built, vols, None, None)
     show_fit(fits[0].family.name, rows)
     if out is None:
         typer.echo("Add --out report.xlsx for charts, or --out fit.csv. Either file is a model.")
@@ -102,7 +107,8 @@ def calibrate(
         write_csv(out, rows, overwrite=force)
     else:
         names = [Path(name).name for name in (book, curve, projection, vols, atm) if name]
-        notes = [f"From {', '.join(names)}." + (f" Options: {options}" if options else "")]
+        text = "; ".join(f"{key}={value}" for key, value in used.items() if key != "family")
+        notes = [f"From {', '.join(names)}." + (f" Options: {text}" if text else "")]
         _write_report(out, fits, "Calibration report", notes, force=force)
     typer.echo(f"Wrote {out}")
 

@@ -81,15 +81,20 @@ def price(
     valued.totals()  # with a failed trade there are none, and this says which
 
 
-def _model(given: str) -> str | Path:
-    """Model text, given as it is or in a file, or else the path of a fit table."""
+def _model(given: str) -> str | Path | Rows:
+    """Model text, given as it is or in a file, a file's keys and values, or a fit table's path."""
     from rhw_xl.tables.files import read_sheets
+    from rhw_xl.tables.spelling import respell
 
     if "=" in given and not os.path.isfile(given):  # noqa: PTH113 (a Path fails on long text)
         return given
-    sheets = read_sheets(given).values()
+    sheets = list(read_sheets(given).values())
     cells = [cell for rows in sheets for row in rows for cell in row if not is_blank(cell)]
-    return "\n".join(cells) if all("=" in str(cell) for cell in cells) else Path(given)
+    if all("=" in str(cell) for cell in cells):
+        return "\n".join(cells)
+    if len(sheets) == 1 and all(is_blank(cell) for row in sheets[0] for cell in row[2:]):
+        return [[*row, None, None][:2] for row in respell(sheets[0], {}, thousands=False)]
+    return Path(given)
 
 
 def _id_text(cell: Cell) -> str:

@@ -91,6 +91,21 @@ def test_a_workbook_is_fitted_as_its_button_would_and_left_alone(run):
     assert Path("book.xlsx").read_bytes() == saved
 
 
+def test_options_on_the_command_line_join_the_workbooks_own(run):
+    quotes = [["quoting", "lognormal", None, None], HEADER, ["1Y", "10Y", 0.0, 0.17]]
+
+    def fill(book):
+        sheet = book.add_sheet("Inputs")
+        book.define(macro.CURVE, sheet.write("A1", 0.03))
+        book.define(macro.OPTIONS, sheet.write("B1", "shift=2%; lambda=0.01; family=eta"))
+        book.define(macro.QUOTES, sheet.write("A3", quotes))
+
+    Path("book.xlsx").write_bytes(book_bytes(fill, macros=False))
+    run("calibrate", "book.xlsx", "--family", "hw", "--options", "Lambda=0.05", "--out", "fit.csv")
+    expected = records(RHW_FIT(0.03, quotes, "hw", "shift=2%; lambda=0.05"))[0]
+    assert records(csv_range("fit.csv"))[0]["model"] == expected["model"]
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -124,3 +124,25 @@ def test_a_long_book_is_cut_short_on_screen_and_shows_progress(monkeypatch):
     assert "and 4 more" in result.stdout
     assert "Valuing 7 trades" in result.stderr
     assert "100%" in result.stderr
+
+
+@pytest.mark.parametrize("text", ["eta,0.009\nlambda,0.03\n", "eta;0,009\n\nlambda;0,03\n"])
+def test_a_model_file_may_hold_keys_and_values(text):
+    Path("model.csv").write_text(text)
+    result = run(model="model.csv")
+    assert (result.exit_code, result.output) == (0, run(model="eta=0.009; lambda=0.03").output)
+
+
+def test_two_fit_sheets_are_refused_with_a_fix_that_exists():
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("Other")):
+        for row in CUBE:
+            sheet.append(row)
+    book.save("two.xlsx")
+    assert refusal(run(model="two.xlsx")).endswith("keep one, or hide the others")
+
+
+def test_the_sample_workbook_is_a_book_of_trades():
+    result = run(trades=str(Path(__file__).parents[2] / "workbooks" / "risk.xlsx"))
+    assert result.exit_code == 0
+    assert "T04" in result.output
