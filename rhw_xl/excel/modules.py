@@ -6,8 +6,9 @@ from importlib import resources
 from rhw_xl.errors import RhwError
 from rhw_xl.excel.starter import starter_module
 from rhw_xl.excel.vba_text import literal
-from rhw_xl.limits import MAX_CELLS, MAX_TEXT
+from rhw_xl.limits import MAX_TEXT
 from rhw_xl.market.terms import FIRST_SERIAL, LAST_SERIAL
+from rhw_xl.tables.cells import MAX_TABLE_CELLS
 from rhw_xl.udfs import macro
 from rhw_xl.udfs.registry import FUNCTIONS, WorksheetFunction
 from rhw_xl.version import __version__
@@ -17,7 +18,8 @@ PROJECT = "rhw"
 
 _FIELDS = {
     "version": __version__,
-    "max_cells": str(MAX_CELLS),
+    "max_table_cells": str(MAX_TABLE_CELLS),
+    "max_table_cells_text": f"{MAX_TABLE_CELLS:,}",
     "first_serial": str(FIRST_SERIAL),
     "last_serial": str(LAST_SERIAL),
     **{name.rpartition("_")[2]: name for name in macro.INPUT_NAMES + macro.OUTPUT_NAMES},

@@ -129,13 +129,24 @@ def test_a_bare_number_that_could_be_a_1904_date_is_refused(excel, argument):
 
 
 @pytest.mark.parametrize(
-    ("argument", "reason"), [("(A1:A2,C1:C2)", "several ranges"), ("A:B", "too many cells")]
+    ("argument", "reason"),
+    [("(A1:A2,C1:C2)", "several ranges"), ("A2:I1000000", "limit of 8,388,608 cells")],
 )
 def test_a_range_that_cannot_be_read_whole_is_refused(excel, argument, reason):
     assert seen(excel, argument) == VALUE
     excel["H2"] = "=RHW_WHY(H1)"
     assert reason in excel["H2"]
     assert excel.calls == []
+
+
+def test_whole_columns_and_rows_end_where_the_sheet_does(excel):
+    excel["B3"], excel["C4"] = 1, 2
+    for whole, part in (("B:C", "B1:C4"), ("A:G", "A1:G4"), ("3:4", "A3:H4")):
+        seen(excel, whole)
+        sent = excel.calls[-1]
+        seen(excel, part)
+        assert excel.calls[-1] == sent
+        assert 2.0 in sent[1][0][-1]
 
 
 def test_only_a_slow_function_waits_for_the_wizard_to_close(excel):

@@ -3,7 +3,7 @@ Option Private Module
 
 ' Carries values to Python and back, and turns marker text into true Excel errors.
 
-Private Const MAX_CELLS As Double = {{max_cells}}
+Private Const MAX_TABLE_CELLS As Double = {{max_table_cells}}
 Private Const FIRST_SERIAL As Double = {{first_serial}}
 Private Const LAST_SERIAL As Double = {{last_serial}}
 Private Const DAYS_TO_1904 As Double = 1462
@@ -112,13 +112,33 @@ End Function
 Private Function RangeValues(ByVal block As Range, ByRef problem As String) As Variant
     If block.Areas.Count > 1 Then
         problem = Left$(block.Address(False, False), 99) & " is several ranges: give one block"
-    ElseIf block.CountLarge >= MAX_CELLS Then
-        problem = block.Address(False, False) & " has too many cells: select only those in use"
+        Exit Function
+    End If
+    Set block = InUse(block)
+    If block.CountLarge > MAX_TABLE_CELLS Then
+        problem = block.Address(False, False) & " is past the limit of " & _
+                  "{{max_table_cells_text}} cells an input: select only those in use"
     ElseIf block.Worksheet.Parent.Date1904 Then
         RangeValues = ValuesFrom1904(block, problem)
     Else
         RangeValues = block.Value2
     End If
+End Function
+
+' Whole columns end at the sheet's last row in use, and whole rows at its last column.
+' The corner stays, so that messages count rows and columns as the sheet does.
+Private Function InUse(ByVal block As Range) As Range
+    Dim page As Worksheet, down As Long, across As Long
+    Set page = block.Worksheet
+    Set InUse = block
+    down = block.Rows.Count
+    across = block.Columns.Count
+    If down < page.Rows.Count And across < page.Columns.Count Then Exit Function
+    With page.UsedRange
+        If down = page.Rows.Count Then down = .Row + .Rows.Count - 1
+        If across = page.Columns.Count Then across = .Column + .Columns.Count - 1
+    End With
+    Set InUse = block.Resize(down, across)
 End Function
 
 ' Only its format says that a number is a date, so a bare one that could be is refused.
