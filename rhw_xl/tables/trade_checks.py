@@ -48,6 +48,7 @@ _PRODUCTS = {
 _SIDES = {1: re.compile(r"\bpay(er)?\b|^p$"), -1: re.compile(r"\brec(eiver?)?\b|^r$")}
 _PLAIN_ANYWHERE = re.compile(rf"(ir )?(cap|floor)(let)?|({_OTHER_EXERCISE})( swaption)?")
 _DEAD = re.compile(r"\b(cancell?ed|terminated|void(ed)?|unwound|deleted|dead)\b")
+_WORDS = re.compile(r"\D{1,40}|1")
 _YES = ("y", "yes", "true", "x", "1")
 _SPOT_DAYS = 10
 
@@ -56,7 +57,8 @@ class _Trade(NamedTuple):
     product: float  # 0 for a swaption, 1 for a cap and -1 for a floor
     side: float
     notional: float
-    expiry: Term
+    expiry_unit: int
+    expiry: float
 
 
 _Check = Callable[[_Trade], str | None]  # gives the problem, if there is one
@@ -75,28 +77,39 @@ def check_other_cells(table: Table, batch: Batch) -> None:
         for row, cell in enumerate(table.cells("id")):
             if error := error_name(cell):
                 failures.add(row, InputError(f"id is {error}: mend that cell first"))
-    terms = [batch.numbers(name) for name in ("product", "side", "notional")]
-    expiries = batch.terms("expiry")
+    trades: list[_Trade] = []  # made only if some cell needs them
     for column in table.unread():
         title = table.header[column]
         words = heading(title).words
         role = next((role for role, names in _ROLES.items() if re.fullmatch(names, words)), "")
         check_of = functools.lru_cache(4096, typed=True)(functools.partial(_check, role, words))
         for row, cell in enumerate([] if role == "label" else table.cells(column)):
-            # Most unread cells are figures, and only a few headings give those a meaning.
-            if cell is None or (not role and type(cell) is float and cell != 1):
+            if cell is None or (role in ("", "note") and not _could_be_word(cell)):
                 continue
             check = check_of(cell if cell.__hash__ else str(cell))
             if check and failures.ok[row]:
-                product, side, notional = (float(term[row]) for term in terms)
-                if found := check(_Trade(product, side, notional, expiries[row])):
+                trades = trades or _trades(batch)
+                if found := check(trades[row]):
                     name = f" ({plainly(title)})" if title else ""
                     said = f"column {column + 1}{name} has {shown(cell, 24)}"
                     failures.add(row, InputError(f"{said}, {found}"))
 
 
+def _trades(batch: Batch) -> list[_Trade]:
+    terms = (batch.numbers(name).tolist() for name in ("product", "side", "notional"))
+    expiries = batch.terms("expiry")
+    return list(map(_Trade, *terms, expiries.unit.tolist(), expiries.amount.tolist()))
+
+
 def _is_number(cell: Cell) -> bool:
     return cell.isdigit() or spells_value(cell) if isinstance(cell, str) else type(cell) is float
+
+
+def _could_be_word(cell: Cell) -> bool:
+    """Most unread cells are figures, codes or prose, which only a heading gives a meaning."""
+    if isinstance(cell, str):
+        return bool(_WORDS.fullmatch(cell))
+    return isinstance(cell, int | float) and cell == 1
 
 
 def _check(role: str, title: str, cell: Cell) -> _Check | None:
@@ -127,7 +140,7 @@ def _check(role: str, title: str, cell: Cell) -> _Check | None:
     if is_cash and role != "note" and "collateral" not in text:
         return _cash
     if directed or (role != "note" and _PLAIN_ANYWHERE.fullmatch(text)):
-        return functools.partial(_kind, text)
+        return lambda trade: _kind(text, trade.product, trade.side)
     return None
 
 
@@ -150,22 +163,24 @@ def _cash(trade: _Trade) -> str | None:
     return "but swaptions are priced as physically settled: clear this cell if that will do"
 
 
-def _kind(text: str, trade: _Trade) -> str | None:
-    products = [product for product, words in _PRODUCTS.items() if words.search(text)]
+@functools.lru_cache(maxsize=1024)
+def _kind(text: str, product: float, side: float) -> str | None:
+    products = [key for key, words in _PRODUCTS.items() if words.search(text)]
     other = _OTHER_PRODUCT.search(text)
     if other and not (products and other[0] in ("swap", "irs", "ois")):
         return "but only European swaptions, caps and floors are priced: give it as those"
-    if products and trade.product not in products:
-        name = {0: "swaption", 1: "cap", -1: "floor"}[int(trade.product)]
+    if products and product not in products:
+        name = {0: "swaption", 1: "cap", -1: "floor"}[int(product)]
         return f"but it would be priced as a {name}: head it product, or mend that column"
-    sides = [side for side, words in _SIDES.items() if words.search(text)]
-    if sides and not trade.product and trade.side not in sides:
+    sides = [key for key, words in _SIDES.items() if words.search(text)]
+    if sides and not product and side not in sides:
         return "which is not the trade's side: mend one of them"
     return None
 
 
 def _start(start: Term, trade: _Trade) -> str | None:
-    comparable = (start.unit == Unit.DATE) == (trade.expiry.unit == Unit.DATE)
-    if comparable and term_order(start)[1] > term_order(trade.expiry)[1] + _SPOT_DAYS:
+    expiry = Term(Unit(trade.expiry_unit), trade.expiry)
+    comparable = (start.unit == Unit.DATE) == (expiry.unit == Unit.DATE)
+    if comparable and term_order(start)[1] > term_order(expiry)[1] + _SPOT_DAYS:
         return "but a swap that starts later than spot after the expiry is not priced"
     return None
