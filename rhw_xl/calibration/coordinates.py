@@ -39,7 +39,7 @@ class Coordinates:
     form: Form
     logs: Bools  # [parameter, 1] scales that are positive in every smile
     powers: Floats  # [parameter, 1] all 0 if eta cannot be scaled to meet a level
-    shared: Mixture | None  # the lambda that all the smiles have, if they do, with an eta of 1
+    shared: bool  # whether all the smiles have one lambda
 
     @classmethod
     def of(cls, form: Form, values: Floats) -> "Coordinates":
@@ -48,10 +48,8 @@ class Coordinates:
         if form.mixture(values).eta[0].any(axis=0).all():
             powers[: form.eta.size] = _POWERS.get(form.eta.kind, 0)
         reversion = values[form.eta.size :][: form.reversion.size]
-        if not np.allclose(reversion, reversion[:, :1], rtol=1e-6, atol=1e-12):
-            return cls(form, logs[:, None], powers[:, None], None)
-        nodes, weight = form.reversion.rule(reversion[:, :1])
-        return cls(form, logs[:, None], powers[:, None], Mixture(weight, np.ones((1, 1, 1)), nodes))
+        shared = np.allclose(reversion, reversion[:, :1], rtol=1e-6, atol=1e-12)
+        return cls(form, logs[:, None], powers[:, None], shared)
 
     def from_values(self, values: Numbers, expiry: Floats, tenor: Floats) -> Numbers:
         """The coordinates of smiles at these expiries and tenors."""
@@ -67,7 +65,7 @@ class Coordinates:
         if self.powers.any():
             mixture = self.form.mixture(values)
             level = _log_bond_vol(mixture, _spread(mixture, expiry, tenor))
-            level -= self._log_unit(expiry, tenor)
+            level = level - self._log_unit(values, expiry, tenor)
         return np.vstack([result, level])
 
     def to_values(self, coordinates: Numbers, expiry: Floats, tenor: Floats) -> Numbers:
@@ -78,7 +76,7 @@ class Coordinates:
             values[-2:] = sd, values[-1] / (sd + 1e-100)
         for row, unit in self._widths(values, expiry, tenor):
             values[row] /= unit
-        target = coordinates[-1] + self._log_unit(expiry, tenor)
+        target = coordinates[-1] + self._log_unit(values, expiry, tenor)
         if self.form.skewed:
             shape = values[_LOG_SD], values[_WING]
             least = -skew_room(FIT_SHARE, self.form.eta.nodes, *shape, np.exp(target))
@@ -108,7 +106,7 @@ class Coordinates:
         """The row of each normal's sd, and what turns it into an sd of the log of the vol."""
         if self.form.eta.kind == "normal" and self.logs[0, 0]:
             yield 1, 1 / values[0]
-        if self.form.reversion.kind == "normal" and self.shared is None:
+        if self.form.reversion.kind == "normal" and not self.shared:
             mean = values[row := self.form.eta.size]
             yield row + 1, _reach(2 * mean, expiry) + _reach(mean, tenor)
 
@@ -117,11 +115,14 @@ class Coordinates:
         reach = values[_WING] * values[_LOG_SD] * _FELT
         return np.asarray((values[_LOG_SD] + 0.05) * (exprel(reach) + exprel(-reach)))
 
-    def _log_unit(self, expiry: Floats, tenor: Floats) -> Floats:
+    def _log_unit(self, values: Numbers, expiry: Floats, tenor: Floats) -> Numbers:
         """What the level is measured in, so that smiles of one model blend to that model."""
-        if self.shared is None:
+        if not self.shared:
             return np.asarray(np.log(tenor * np.sqrt(expiry)))
-        return np.asarray(_log_mean(self.shared, _spread(self.shared, expiry, tenor)))
+        reversion = self.form.reversion
+        nodes, weight = reversion.rule(values[self.form.eta.size :][: reversion.size])
+        unit = Mixture(weight, np.ones((1, 1, 1)), nodes)
+        return _log_mean(unit, _spread(unit, expiry, tenor))
 
 
 def _spread(mixture: Mixture, expiry: Floats, tenor: Floats) -> Numbers:

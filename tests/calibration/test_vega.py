@@ -31,6 +31,7 @@ BORROWING = [*FULL, ["3Y", "5Y", 0.0, 0.0093]]
         (-0.005, BORROWING, "hw", None),
         (TWO_CURVES, FULL, "lambda", None),
         (0.03, FULL[9:], "lambda", "distribution=gamma; atm=exact"),
+        (0.03, [*FULL[9:18], ["1Y", "1Y", 0.0, 0.009]], "lambda", None),
         (0.03, FULL, "eta", None),
         (0.03, FULL[9:], "both", "rho=0.5"),
         (TWO_CURVES, FULL, "term", None),
