@@ -2,10 +2,11 @@
 
 import itertools
 import os
+from functools import partial
 
 import QuantLib as ql
 
-from benchmarks.timing import best_time, report
+from benchmarks.timing import best_times, report
 from rhw_xl.udfs import RHW_FIT, RHW_FORWARD
 from tests.support import MARKETS, csv_range, market_curve, market_folder
 
@@ -54,8 +55,8 @@ def main():
     sigmas, table = quantlib_fit(curve[3:], smiles), RHW_FIT(curve, [header, *rows])
     assert len(table) - 1 == len(sigmas) == 98
     assert 0.004 < min(sigmas) < max(sigmas) < 0.02
-    theirs = best_time(lambda: quantlib_fit(curve[3:], smiles), 3)
-    ours = best_time(lambda: RHW_FIT(curve, [header, *rows]))
+    fit = partial(RHW_FIT, curve, [header, *rows])
+    ours, theirs = best_times(fit, partial(quantlib_fit, curve[3:], smiles))
     report(
         "skew fit, over QuantLib's sigma fit",
         ours / theirs,
@@ -68,5 +69,5 @@ def main():
 
     copies = [[f"{days(row[0]) + 3 * k}D", *row[1:]] for k in range(10) for row in rows]
     assert len(RHW_FIT(curve, [header, *copies])) - 1 == 980
-    tenfold = best_time(lambda: RHW_FIT(curve, [header, *copies]), 3)
+    ours, tenfold = best_times(fit, partial(RHW_FIT, curve, [header, *copies]), repeats=4)
     report("ten times the smiles", tenfold / ours, f"{tenfold:.2f} s", at_most=12)

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import QuantLib as ql
 
-from benchmarks.timing import best_time, report
+from benchmarks.timing import best_times, report
 from rhw_xl.udfs import RHW_NODES, RHW_SWAPTION
 
 RATE = 0.03
@@ -51,48 +51,53 @@ class Peer:
         return total
 
 
-def each(count, *, distinct=False, repeats=7):
-    """Seconds for each swaption of a book."""
+def pricing(count, *, distinct=False):
+    """The work of pricing a book."""
     expiry, strike = book(count, distinct=distinct)
-    return best_time(lambda: RHW_SWAPTION(RATE, MODEL, expiry, 10.0, strike), repeats) / count
+    return lambda: RHW_SWAPTION(RATE, MODEL, expiry, 10.0, strike)
 
 
-def peak_megabytes(count):
+def peak_gigabytes(count):
     """The peak memory of a new process that makes and prices a book."""
     code = (
-        "import resource; from benchmarks.bench_swaptions import each;"
-        f"each({count}, distinct=True, repeats=1);"
-        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
+        "import resource; from benchmarks.bench_swaptions import pricing;"
+        f"pricing({count}, distinct=True)();"
+        "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)"
     )
     return float(subprocess.check_output([sys.executable, "-c", code]))
 
 
 def main():
-    peer, (expiry, strike) = Peer(), book(2_000)
-    built = [peer.build(e, k) for (e,), (k,) in zip(expiry, strike, strict=True)]
-    gap = np.ravel(RHW_SWAPTION(RATE, MODEL, expiry, 10.0, strike)) - [peer.price(s) for s in built]
-    if np.abs(gap).max() > 1e-7:
-        sys.exit(f"The two do not price the same swaptions: they differ by {np.abs(gap).max():.2g}")
-    theirs = best_time(lambda: [peer.price(swaption) for swaption in built]) / len(built)
+    if sys.platform == "linux":  # first, as a child's peak starts from its parent's size
+        report("peak GB for a million", peak_gigabytes(10 * COUNT), "whole process", at_most=1)
+    peer, (expiry, strike) = Peer(), book(1_500)
+    cases = [(e, k) for (e,), (k,) in zip(expiry, strike, strict=True)]
+    built = [peer.build(*case) for case in cases]
 
+    def quantlib():
+        return [peer.price(swaption) for swaption in built]
+
+    if (gap := np.abs(np.ravel(pricing(len(built))()) - quantlib()).max()) > 1e-7:
+        sys.exit(f"The two do not price the same swaptions: they differ by {gap:.2g}")
     for name, distinct in (("10 expiries", False), ("every expiry different", True)):
-        ours = each(COUNT, distinct=distinct)
+        ours, theirs = best_times(pricing(COUNT, distinct=distinct), quantlib, repeats=15)
+        ours, theirs = ours / COUNT, theirs / len(built)
         detail = f"{ours * 1e6:.2f} us against {theirs * 1e6:.0f} us a swaption"
         report(f"times QuantLib's speed, {name}", theirs / ours, detail, at_least=60)
-    million = each(1_000_000, distinct=True, repeats=2)
-    report(
-        "cost of each in a million, over each in 100,000",
-        million / ours,
-        f"{million * 1e6:.2f} us",
-        at_most=1.25,
-    )
-    if sys.platform == "linux":
-        report(
-            "peak GB for a million", peak_megabytes(1_000_000) / 1024, "whole process", at_most=1
-        )
 
-    strikes = [k for (k,) in strike[:300]]
-    ours = best_time(lambda: [RHW_SWAPTION(RATE, MODEL, "5Y", "10Y", k) for k in strikes]) / 300
-    theirs = best_time(lambda: [peer.price(peer.build(5, k)) for k in strikes]) / 300
-    detail = f"{ours * 1e6:.0f} us against {theirs * 1e6:.0f} us to build and price"
+    small = pricing(COUNT)
+    million, tenths = best_times(
+        pricing(10 * COUNT), lambda: [len(small()) for _ in range(10)], repeats=4
+    )
+    report(
+        "a million, over ten books of 100,000", million / tenths, f"{million:.2f} s", at_most=1.25
+    )
+
+    few = cases[:200]
+    ours, theirs = best_times(
+        lambda: [RHW_SWAPTION(RATE, MODEL, e, 10.0, k) for e, k in few],
+        lambda: [peer.price(peer.build(*case)) for case in few],
+        repeats=15,
+    )
+    detail = f"{ours / 200 * 1e6:.0f} us against {theirs / 200 * 1e6:.0f} us to build and price"
     report("one cell, over QuantLib's time", ours / theirs, detail, at_most=2)

@@ -16,6 +16,12 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
+def best_times(*works: Callable[[], object], repeats: int = 7) -> list[float]:
+    """`best_time` of each, taken in turns so that a busy moment costs them alike."""
+    rounds = [[best_time(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def report(
     what: str,
     ratio: float,

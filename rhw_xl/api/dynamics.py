@@ -13,6 +13,7 @@ from rhw_xl.arrays import Floats
 from rhw_xl.errors import InputError
 from rhw_xl.formulas import short_rate, simulation
 from rhw_xl.formulas.convergence import convergence_rows
+from rhw_xl.formulas.defaults import SEED, STEPS
 from rhw_xl.model.simulation import Paths
 
 if TYPE_CHECKING:
@@ -72,9 +73,9 @@ def simulate(
     model: ModelLike,
     horizon: Values,
     paths: int = 10_000,
-    steps: int = simulation.STEPS,
+    steps: int = STEPS,
     *,
-    seed: int = simulation.SEED,
+    seed: int = SEED,
     scheme: str = "mixture",
 ) -> Paths:
     """Short rates and discount factors at equal steps from today to the horizon.
@@ -96,8 +97,8 @@ def monte_carlo(
     notional: Values = 1.0,
     *,
     paths: int = 100_000,
-    steps: int = simulation.STEPS,
-    seed: int = simulation.SEED,
+    steps: int = STEPS,
+    seed: int = SEED,
     scheme: str = "mixture",
 ) -> Estimate:
     """Simulated prices of swaptions or, with no `tenor`, of zero-coupon bonds that pay at `expiry`.

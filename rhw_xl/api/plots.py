@@ -134,7 +134,7 @@ def _pyplot() -> ModuleType:
     try:
         import matplotlib.pyplot as pyplot
     except ImportError:
-        raise ImportError('plots need Matplotlib: run pip install "rhw-xl[plot]"') from None
+        raise ImportError("plots need Matplotlib: run pip install matplotlib") from None
     return pyplot
 
 

@@ -11,7 +11,7 @@ from rhw_xl.pricing.book import refuse_failed
 from rhw_xl.tables.broadcast import Answer, Batch
 from rhw_xl.tables.cells import Cells, Rows, single
 from rhw_xl.tables.curves import read_curve
-from rhw_xl.tables.fits import smile_labels
+from rhw_xl.tables.fits import fit_rows, smile_labels
 from rhw_xl.tables.options import read_options
 from rhw_xl.tables.quotes import QUOTE_OPTIONS, read_quotes
 from rhw_xl.tables.table import setting_key
@@ -37,6 +37,10 @@ def fit(
         name = given.pop("family")
     settings = read_settings(name, given, ("quoting", "shift", "unit", "spreads", "tenor"))
     return calibrate(market, read_quotes(quotes, atm, reading), settings, watch)
+
+
+def fit_table(curve: Cells, quotes: Cells, family: Cells, options: Cells) -> Rows:
+    return fit_rows(fit(curve, quotes, family, options))
 
 
 def vega(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rhw_xl.errors import InputError
+from rhw_xl.formulas.defaults import SEED, SHEET_PATHS, STEPS
 from rhw_xl.formulas.swaptions import quiet
 from rhw_xl.keywords import check_keys, keyword, whole_number
 from rhw_xl.limits import MAX_CELLS, check_limit
@@ -18,10 +19,6 @@ from rhw_xl.tables.cells import Cells, Rows, single
 from rhw_xl.tables.curves import read_curve
 from rhw_xl.tables.models import read_one_model
 from rhw_xl.tables.options import read_options
-
-SEED = 1
-STEPS = 100
-SHEET_PATHS = 10
 
 _SHEET_COLUMNS = 16_384
 _MAX_STEPS = 100_000

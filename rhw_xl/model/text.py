@@ -13,6 +13,7 @@ from rhw_xl.model.randomizers import Distribution, distribution_name
 
 MODEL_OPTIONS = ("nodes", "rho", "skew", "wing")
 STEPS_IN_ROWS = re.compile(r"rows\(([0-9]{1,4})\)")  # steps too long for a fit table's cell
+STEP_END = "step_end"  # the column that then holds their times
 
 _CALL = re.compile(r"([a-z0-9_]+) ?\(([^()]*)\)")
 _COMMA_ADVICE = "write decimals with a point, or build the text with RHW_DIST and RHW_MODEL"

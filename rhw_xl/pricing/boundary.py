@@ -78,23 +78,43 @@ def _gather(array: Floats, problems: tuple[Ints, ...]) -> Floats:
     return np.asarray(array.reshape(*array.shape[:-2], 1, -1).take(flat, axis=-1))
 
 
-def _sums(sides: Floats, values: Floats) -> Floats:
-    """Sums of `values` over the flows, weighted by the positive side and by the negative."""
-    if sides.shape[2] == 1:
-        return np.asarray(np.einsum("sjo,jno->sno", sides[:, :, 0], values))
-    return np.asarray(np.einsum("sjno,jno->sno", sides, values))
+class _Side(NamedTuple):
+    """The positive or the negative flows: their sum, and their bond vols' mean and variance."""
+
+    total: Floats
+    mean: Floats | float
+    variance: Floats | float
+
+
+def _summed(sides: Floats, spread: Floats, weight: Floats | None = None) -> tuple[_Side, _Side]:
+    """Both sides, with each flow multiplied by its `weight`."""
+
+    def side(flows: Floats, rows: slice) -> _Side:
+        if weight is None:
+            total, terms = flows[rows].sum(axis=0), flows[rows] * spread[rows]
+        else:
+            total = (terms := flows[rows] * weight[rows]).sum(axis=0)
+            terms *= spread[rows]
+        mean = terms.sum(axis=0) / total
+        terms *= spread[rows]
+        return _Side(total, mean, terms.sum(axis=0) / total - mean * mean)
+
+    negative = side(sides[1], slice(1, None))
+    if sides[0, 1:].max() > 0:
+        return side(sides[0], slice(None)), negative
+    # On one curve with a positive strike the first flow stands alone, and it has no vol.
+    return _Side(sides[0, 0] if weight is None else sides[0, 0] * weight[0], 0.0, 0.0), negative
 
 
 def _start(sides: Floats, spread: Floats) -> Floats:
     """The root if each side's bond vols were normally distributed, which needs no exponential."""
-    total = sides.sum(axis=1)
-    mean = _sums(sides, spread) / total
-    variance = _sums(sides, spread * spread) / total - mean * mean
-    slope = mean[1] - mean[0]
-    z = np.log(total[1] / total[0]) / slope - 0.5 * (mean[0] + mean[1])
-    bend = variance * ((z + mean) ** 2 - 1)
-    step = (bend[1] - bend[0]) / (2 * slope)
-    return np.asarray(np.where(np.abs(step * slope) < 0.5, z + step, z))
+    up, down = _summed(sides, spread)
+    slope = down.mean - up.mean
+    z = np.log(down.total / up.total) / slope - 0.5 * (up.mean + down.mean)
+    bend = down.variance * ((z + down.mean) ** 2 - 1)
+    if not isinstance(up.variance, float):
+        bend -= up.variance * ((z + up.mean) ** 2 - 1)
+    return np.asarray(np.where(np.abs(bend) < 1, z + bend / (2 * slope), z))
 
 
 def _weights(sides: Floats, spread: Floats, z: Floats) -> tuple[Floats, Floats]:
@@ -103,7 +123,9 @@ def _weights(sides: Floats, spread: Floats, z: Floats) -> tuple[Floats, Floats]:
     exponent -= z
     exponent *= spread
     if ((np.abs(z) + spread[-1]) * spread[-1]).max(initial=0.0) < _PLAIN_EXPONENT:
-        return np.exp(exponent, out=exponent), _UNSCALED
+        exponent[0] = 1.0
+        np.exp(exponent[1:], out=exponent[1:])
+        return exponent, _UNSCALED
     held = sides > 0
     most = np.where(held, exponent, -np.inf).max(axis=1)
     exponent -= np.where(held[0], most[0], np.where(held[1], most[1], np.inf))
@@ -115,19 +137,15 @@ def _halley(
 ) -> tuple[Floats, Bools, Bools]:
     """One third-order step: the new z, whether it is final, and whether no other root exists."""
     weight, scale = _weights(sides, spread, z)
-    total = _sums(sides, weight)
+    up, down = _summed(sides, spread, weight)
     unique = np.ones(z.shape, dtype=bool)
     if tangled.any():
         # Laguerre's rule of signs: no more roots than sign changes among the partial sums.
-        share = weight * (sides[0] / total[0] - sides[1] / total[1])
+        share = weight * (sides[0] / up.total - sides[1] / down.total)
         unique = ~tangled | (np.cumsum(share[:0:-1], axis=0).max(axis=0) < 0)
-    weight *= spread
-    mean = _sums(sides, weight) / total
-    weight *= spread
-    variance = _sums(sides, weight) / total - mean * mean
-    slope = mean[1] - mean[0]
-    newton = (np.log(total[0] / total[1]) + (scale[0] - scale[1])) / slope
-    damping = 1 - newton * (variance[0] - variance[1]) / (2 * slope)
+    slope = down.mean - up.mean
+    newton = (np.log(up.total / down.total) + (scale[0] - scale[1])) / slope
+    damping = 1 - newton * (up.variance - down.variance) / (2 * slope)
     step = newton / np.minimum(np.maximum(damping, 0.5), 2.0)
     # The k-th derivative of h is at most width^k, which bounds what this step leaves.
     left = (spread[-1] ** 2 / slope) ** 2 * np.abs(newton * newton * newton)
@@ -155,10 +173,9 @@ def _probe(sides: Floats, spread: Floats, problem: Ints, z: Floats) -> Floats:
     """Rows of z, h(z), and the mean bond vol of each side, whose difference is the slope of h."""
     sides, spread = sides.take(problem, axis=-1), spread.take(problem, axis=-1)
     weight, scale = _weights(sides, spread, z[None])
-    total = _sums(sides, weight)
-    mean = _sums(sides, weight * spread) / total
-    height = np.log(total[0]) - np.log(total[1]) + (scale[0] - scale[1])
-    return np.vstack([z, height, mean[0], mean[1]])
+    up, down = _summed(sides, spread, weight)
+    height = np.log(up.total) - np.log(down.total) + (scale[0] - scale[1])
+    return np.vstack([z, height, up.mean + np.zeros(len(z)), down.mean])
 
 
 def _search(sides: Floats, spread: Floats) -> tuple[Floats, Roots]:

@@ -37,7 +37,7 @@ class Loadings:
 def loadings(mixture: Mixture, expiry: Floats, times: Floats) -> Loadings:
     """Loadings for flows at `times[flow, case]` that are bought or not at `expiry[case]`."""
     horizon = times - expiry
-    if len(expiry) > 8 and np.abs(horizon - horizon[:, :1]).max() < 1e-13:
+    if len(expiry) > 8 and np.ptp(horizon, axis=1).max() < 1e-13:
         horizon = horizon[:, :1]  # swaps of one shape share their exponentials
     spread = duration(mixture.reversion, horizon[:, None]) * np.sqrt(mixture.variance(expiry))
     return Loadings(spread, mixture.weight, skew_factor(mixture, spread))

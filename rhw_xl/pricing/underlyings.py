@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from rhw_xl.arrays import Bools, Floats, Ints, Numbers
 from rhw_xl.market.curve import Curve
 from rhw_xl.market.schedule import schedules
 from rhw_xl.market.swap import SwapFlows, swap_flows
-from rhw_xl.market.terms import Terms
+from rhw_xl.market.terms import Term, Terms
 from rhw_xl.model.mixture import Mixture
 from rhw_xl.outcome import Failures
 from rhw_xl.pricing.compounding import compounded_loadings
 from rhw_xl.pricing.kernel import BATCH_ELEMENTS
 from rhw_xl.pricing.loadings import Loadings, loadings
+
+_SLAB = 1 << 17  # options sorted together: any more, and gathering them leaves the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +76,19 @@ def blocks(
     name: str = "expiry",
     among: Bools | None = None,
 ) -> Iterator[Block]:
-    """Every option that has not failed, and whose swap exists. Each swap is built once."""
-    live = failures.ok if among is None else failures.ok & among
-    order, starts = group_by_terms(expiry, tenor, live.nonzero()[0])
-    if not len(order):
+    """Every option that has not failed, and whose swap exists. Like options share a swap."""
+    live = (failures.ok if among is None else failures.ok & among).nonzero()[0]
+    if len(live) == 1 and (swaps := _one_swap(curve, expiry[live[0]], tenor[live[0]])):
+        yield Block(swaps, live, np.zeros(1, dtype=np.int64))
         return
+    for first in range(0, len(live), _SLAB):
+        yield from _grouped(curve, expiry, tenor, failures, name, live[first : first + _SLAB])
+
+
+def _grouped(
+    curve: Curve, expiry: Terms, tenor: Terms, failures: Failures, name: str, live: Ints
+) -> Iterator[Block]:
+    order, starts = group_by_terms(expiry, tenor, live)
     first, counts = order[starts[:-1]], starts[1:] - starts[:-1]
     failed = Failures(len(first))
     resolved = schedules(curve, expiry.take(first), tenor.take(first), failed, name)
@@ -91,11 +102,19 @@ def blocks(
         yield Block(swap_flows(curve, schedule), order[ranks], swap)
 
 
+@lru_cache(maxsize=512)
+def _one_swap(curve: Curve, expiry: Term, tenor: Term) -> SwapFlows | None:
+    """A sheet of single formulas asks for the same few swaps again and again."""
+    for _, schedule in schedules(curve, Terms.of([expiry]), Terms.of([tenor]), Failures(1)):
+        return swap_flows(curve, schedule)
+    return None
+
+
 def group_by_terms(expiry: Terms, tenor: Terms, live: Ints) -> tuple[Ints, Ints]:
     """`live`, sorted so that equal pairs of terms are together, and the bounds of those runs."""
     if len(live) < 2:
         return live, np.arange(len(live) + 1)
-    when, length = _code(expiry)[live], _code(tenor)[live]
+    when, length = _code(expiry.take(live)), _code(tenor.take(live))
     order = when.argsort()
     if np.ptp(length):
         order = order[length[order].argsort(kind="stable")]

@@ -1,6 +1,7 @@
 """Arguments that broadcast, read from cells or arrays into flat typed columns."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain
@@ -95,6 +96,11 @@ def flatten(name: str, cells: Cells) -> tuple[tuple[int, ...], list[Cell] | Floa
     if not len(cells) or not isinstance(cells[0], list | tuple):
         return (len(cells),), list(cells)
     _check_size(name, len(cells) * len(cells[0]))
+    if len(cells[0]) == 1:  # a column of numbers is the usual large range, and needs one pass
+        with suppress(TypeError, ValueError):
+            column = [cell for (cell,) in cells]
+            if set(map(type, column)) == {float}:
+                return (len(cells), 1), np.fromiter(column, float, len(column))
     if not set(map(type, cells)) <= {list, tuple} or len(set(map(len, cells))) > 1:
         raise InputError(f"{name} has rows of different lengths: give a rectangular range")
     return (len(cells), len(cells[0])), list(chain.from_iterable(cells))

@@ -8,9 +8,8 @@ from rhw_xl.calibration.fit import Calibration
 from rhw_xl.calibration.smiles import Smiles
 from rhw_xl.limits import MAX_TEXT
 from rhw_xl.market.terms import Term, Unit
+from rhw_xl.model.text import STEP_END
 from rhw_xl.tables.cells import Cell, Rows, shortened
-
-STEP_END = "step_end"
 
 
 def fit_rows(fit: Calibration) -> Rows:

@@ -15,11 +15,10 @@ from rhw_xl.market.schedule import expiry_times, tenor_years
 from rhw_xl.market.terms import Terms, parse_term
 from rhw_xl.model.mixture import Surface
 from rhw_xl.model.model import Model, Steps
-from rhw_xl.model.text import STEPS_IN_ROWS, model_of, model_parts, parse_model
+from rhw_xl.model.text import STEP_END, STEPS_IN_ROWS, model_of, model_parts, parse_model
 from rhw_xl.outcome import Failures
 from rhw_xl.tables.cache import ContentCache
 from rhw_xl.tables.cells import Cell, Cells, as_rows, check_not_error, error_name, is_blank
-from rhw_xl.tables.fits import STEP_END
 from rhw_xl.tables.options import read_options
 from rhw_xl.tables.sources import is_frame, read_tables, rows_of
 from rhw_xl.tables.table import Layout, Table

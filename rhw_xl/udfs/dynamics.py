@@ -1,6 +1,7 @@
 """Worksheet functions for the short rate, its paths, and the error of the Gauss rule."""
 
-from rhw_xl.formulas import convergence, short_rate, simulation
+from rhw_xl import formulas
+from rhw_xl.formulas.defaults import SEED, SHEET_PATHS, STEPS
 from rhw_xl.tables.cells import Cells
 from rhw_xl.udfs.registry import worksheet_function
 
@@ -24,8 +25,10 @@ def RHW_BOND(curve: Cells, model: Cells, time: Cells, maturity: Cells, rate: Cel
     `rate` are never separate cases: they are the nodes, in the order of RHW_NODES, and any other
     number of rows is refused. Only a model with one node lets a column of rates spill.
     """
-    rates = short_rate.rates_by_row(model, rate)
-    return short_rate.bond(curve, model, time, maturity, rates, per_node=len(rates) > 1).cells()
+    rates = formulas.short_rate.rates_by_row(model, rate)
+    return formulas.short_rate.bond(
+        curve, model, time, maturity, rates, per_node=len(rates) > 1
+    ).cells()
 
 
 @worksheet_function(
@@ -40,7 +43,7 @@ def RHW_DENSITY(curve: Cells, model: Cells, time: Cells, rate: Cells) -> Cells:
     Today's rate is certain, so time 0 is `#NUM!`. A node whose eta is 0 is a point mass at the
     forward rate: `#NUM!` there, and left out elsewhere.
     """
-    return short_rate.density(curve, model, time, rate).cells()
+    return formulas.short_rate.density(curve, model, time, rate).cells()
 
 
 @worksheet_function(
@@ -55,7 +58,9 @@ def RHW_CHF(curve: Cells, model: Cells, time: Cells, u: Cells) -> Cells:
     There is a row for each `u`, or for each cell in reading order if the arguments make a grid.
     At `u` = 0 it is the discount factor. Its Fourier inverse is state prices, not RHW_DENSITY.
     """
-    return short_rate.side_by_side(*short_rate.characteristic_function(curve, model, time, u))
+    return formulas.short_rate.side_by_side(
+        *formulas.short_rate.characteristic_function(curve, model, time, u)
+    )
 
 
 @worksheet_function(
@@ -69,7 +74,7 @@ def RHW_LOCALVOL(curve: Cells, model: Cells, time: Cells, rate: Cells) -> Cells:
 
     Time 0 gives the limit from later times. At the end of a step of eta, that step still holds.
     """
-    return short_rate.local_vol(curve, model, time, rate).cells()
+    return formulas.short_rate.local_vol(curve, model, time, rate).cells()
 
 
 @worksheet_function(
@@ -84,7 +89,7 @@ def RHW_DRIFT(curve: Cells, model: Cells, time: Cells, rate: Cells) -> Cells:
     Where the curve's forward rate jumps at a pillar, the short rate jumps with it. That jump is
     not in the drift, which at the pillar is the drift just after it.
     """
-    return short_rate.drift(curve, model, time, rate).cells()
+    return formulas.short_rate.drift(curve, model, time, rate).cells()
 
 
 @worksheet_function(
@@ -93,9 +98,9 @@ def RHW_DRIFT(curve: Cells, model: Cells, time: Cells, rate: Cells) -> Cells:
     slow=True,
     model=_ONE_MODEL,
     horizon="The last time: a label such as 5Y, years as a number, or a date",
-    paths=f"How many. Default {simulation.SHEET_PATHS}",
-    steps=f"How many equal steps to the horizon. Default {simulation.STEPS}",
-    options=f"seed (default {simulation.SEED}) and scheme: mixture (default) or local",
+    paths=f"How many. Default {SHEET_PATHS}",
+    steps=f"How many equal steps to the horizon. Default {STEPS}",
+    options=f"seed (default {SEED}) and scheme: mixture (default) or local",
 )
 def RHW_PATHS(
     curve: Cells,
@@ -109,7 +114,7 @@ def RHW_PATHS(
 
     The same arguments always give the same paths. [Simulation](simulation.md) has the schemes.
     """
-    return simulation.path_rows(curve, model, horizon, paths, steps, options)
+    return formulas.simulation.path_rows(curve, model, horizon, paths, steps, options)
 
 
 @worksheet_function(
@@ -127,4 +132,6 @@ def RHW_CONVERGENCE(
     are random, `nodes` is eta's count and a last column, `lambda_nodes`, is lambda's. There is no
     reference for `moments`, nor for a skew whose sign is opposite to the wing's.
     """
-    return convergence.convergence_rows(curve, model, expiry=expiry, tenor=tenor, strike=strike)
+    return formulas.convergence.convergence_rows(
+        curve, model, expiry=expiry, tenor=tenor, strike=strike
+    )

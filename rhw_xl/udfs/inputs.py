@@ -1,8 +1,7 @@
 """Worksheet functions that show what was read from a table."""
 
+from rhw_xl import formulas
 from rhw_xl.tables.cells import Cells
-from rhw_xl.tables.curves import curve_block, read_curve
-from rhw_xl.tables.quotes import quotes_block, read_quotes
 from rhw_xl.udfs.registry import worksheet_function
 
 
@@ -28,7 +27,7 @@ def RHW_CURVE(
     Par quotes are bootstrapped. The block can be pasted as values and kept. If it is then edited
     so that its quotes and factors disagree, it is refused.
     """
-    return curve_block(read_curve(table, valuation, convention, projection, options))
+    return formulas.inputs.curve(table, valuation, convention, projection, options)
 
 
 @worksheet_function(
@@ -44,4 +43,4 @@ def RHW_QUOTES(table: Cells, atm: Cells = None, options: Cells = None) -> Cells:
 
     Quotes are sorted by expiry, tenor and strike. Any quotes argument takes the result.
     """
-    return quotes_block(read_quotes(table, atm, options))
+    return formulas.inputs.quotes(table, atm, options)

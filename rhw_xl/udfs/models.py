@@ -1,8 +1,7 @@
 """Worksheet functions that write, show and fit models."""
 
-from rhw_xl.formulas import fitting, models
+from rhw_xl import formulas
 from rhw_xl.tables.cells import Cells, as_rows
-from rhw_xl.tables.fits import fit_rows
 from rhw_xl.udfs.registry import worksheet_function
 from rhw_xl.version import __version__
 
@@ -21,7 +20,7 @@ _SMILE = (
 )
 def RHW_DIST(name: Cells, a: Cells, b: Cells = None) -> Cells:
     """Distribution text for RHW_MODEL. Unlike text joined with &, it survives decimal commas."""
-    return models.distribution_texts(name, a, b)
+    return formulas.models.distribution_texts(name, a, b)
 
 
 @worksheet_function(
@@ -33,7 +32,7 @@ def RHW_DIST(name: Cells, a: Cells, b: Cells = None) -> Cells:
 )
 def RHW_MODEL(eta: Cells, reversion: Cells, options: Cells = None) -> Cells:
     """Model text that keeps every digit, checked, with its defaults written out."""
-    return models.model_texts(eta, reversion, options)
+    return formulas.models.model_texts(eta, reversion, options)
 
 
 @worksheet_function(
@@ -48,7 +47,7 @@ def RHW_NODES(distribution: Cells, nodes: Cells = None) -> Cells:
     Rows ascend and have no header. Nodes that coincide are merged. A negative eta node acts as its
     absolute value, and a stepwise eta is shown as text.
     """
-    return models.node_rows(distribution, nodes)
+    return formulas.models.node_rows(distribution, nodes)
 
 
 @worksheet_function(
@@ -63,7 +62,7 @@ def RHW_FIT(curve: Cells, quotes: Cells, family: Cells = None, options: Cells = 
     The whole table is a model that any pricing function takes, at any expiry and tenor.
     [Calibration](calibration.md) describes the families, the options and the columns.
     """
-    return fit_rows(fitting.fit(curve, quotes, family, options))
+    return formulas.fitting.fit_table(curve, quotes, family, options)
 
 
 @worksheet_function(
@@ -81,7 +80,7 @@ def RHW_VEGA(
     It runs through the calibration and the cube's interpolation. A bad trade is an error that
     names it.
     """
-    labels, vegas = fitting.vega(curve, quotes, trades, family, options)
+    labels, vegas = formulas.fitting.vega(curve, quotes, trades, family, options)
     rows = zip(labels, as_rows(vegas.cells()), strict=True)
     return [["expiry", "tenor", "vega"], *(label + vega for label, vega in rows)]
 

@@ -1,6 +1,6 @@
 """Worksheet functions for discount factors, forwards, swaption prices and vols."""
 
-from rhw_xl.formulas import swaptions
+from rhw_xl import formulas
 from rhw_xl.tables.cells import Cells
 from rhw_xl.udfs.registry import worksheet_function
 
@@ -10,19 +10,19 @@ _MODEL = '"eta=0.0091; lambda=normal(0.1, 0.45)"'
 @worksheet_function("Market", '=RHW_DISCOUNT(0.03, {"1Y";"5Y";"10Y"})')
 def RHW_DISCOUNT(curve: Cells, maturity: Cells) -> Cells:
     """The discount factor at a maturity."""
-    return swaptions.discount(curve, maturity).cells()
+    return formulas.swaptions.discount(curve, maturity).cells()
 
 
 @worksheet_function("Market", '=RHW_FORWARD(0.03, "5Y", "10Y")')
 def RHW_FORWARD(curve: Cells, expiry: Cells, tenor: Cells) -> Cells:
     """The forward swap rate, as a decimal."""
-    return swaptions.forward(curve, expiry, tenor).cells()
+    return formulas.swaptions.forward(curve, expiry, tenor).cells()
 
 
 @worksheet_function("Market", '=RHW_ANNUITY(0.03, "5Y", "10Y")')
 def RHW_ANNUITY(curve: Cells, expiry: Cells, tenor: Cells) -> Cells:
     """The present value of the swap's fixed leg, for a rate of 1 on a notional of 1."""
-    return swaptions.annuity(curve, expiry, tenor).cells()
+    return formulas.swaptions.annuity(curve, expiry, tenor).cells()
 
 
 @worksheet_function(
@@ -42,7 +42,7 @@ def RHW_SWAPTION(
     One that expires today is worth its intrinsic value.
     """
     terms = {"expiry": expiry, "tenor": tenor, "strike": strike, "side": side}
-    return swaptions.swaption(curve, model, **terms, notional=notional).cells()
+    return formulas.swaptions.swaption(curve, model, **terms, notional=notional).cells()
 
 
 @worksheet_function(
@@ -59,7 +59,9 @@ def RHW_IMPLIEDVOL(
 ) -> Cells:
     """The model's implied vol, as a decimal: 0.0095 is 95 bp of normal vol."""
     terms = {"expiry": expiry, "tenor": tenor, "strike": strike}
-    return swaptions.implied_vol(curve, model, **terms, quoting=quoting, shift=shift).cells()
+    return formulas.swaptions.implied_vol(
+        curve, model, **terms, quoting=quoting, shift=shift
+    ).cells()
 
 
 @worksheet_function(
@@ -77,7 +79,9 @@ def RHW_VOLTOPRICE(
 ) -> Cells:
     """A swaption's Bachelier or shifted Black price, on a notional of 1."""
     terms = {"expiry": expiry, "tenor": tenor, "strike": strike, "side": side}
-    return swaptions.vol_to_price(curve, vol=vol, **terms, quoting=quoting, shift=shift).cells()
+    return formulas.swaptions.vol_to_price(
+        curve, vol=vol, **terms, quoting=quoting, shift=shift
+    ).cells()
 
 
 @worksheet_function(
@@ -97,4 +101,6 @@ def RHW_PRICETOVOL(
 ) -> Cells:
     """The Bachelier or shifted Black vol that gives a swaption this price."""
     terms = {"expiry": expiry, "tenor": tenor, "strike": strike, "side": side}
-    return swaptions.price_to_vol(curve, price=price, **terms, quoting=quoting, shift=shift).cells()
+    return formulas.swaptions.price_to_vol(
+        curve, price=price, **terms, quoting=quoting, shift=shift
+    ).cells()

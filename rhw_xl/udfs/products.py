@@ -1,6 +1,6 @@
 """Worksheet functions for bond options, caps and floors."""
 
-from rhw_xl.formulas import products
+from rhw_xl import formulas
 from rhw_xl.tables.cells import Cells
 from rhw_xl.udfs.registry import worksheet_function
 
@@ -29,7 +29,7 @@ def RHW_BONDOPTION(
     The strike is paid at the expiry. The bond is on the discount curve.
     """
     terms = {"expiry": expiry, "maturity": maturity, "strike": strike, "kind": kind}
-    return products.bond_option(curve, model, **terms, notional=notional).cells()
+    return formulas.products.bond_option(curve, model, **terms, notional=notional).cells()
 
 
 @worksheet_function(
@@ -54,4 +54,4 @@ def RHW_CAPFLOOR(
     rate is a compounded overnight one. ATM is the forward swap rate of the periods kept.
     """
     terms = {"start": start, "tenor": tenor, "strike": strike, "kind": kind}
-    return products.cap_floor(curve, model, **terms, notional=notional).cells()
+    return formulas.products.cap_floor(curve, model, **terms, notional=notional).cells()

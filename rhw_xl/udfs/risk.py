@@ -1,6 +1,6 @@
 """Worksheet functions for greeks, books of trades and delta ladders."""
 
-from rhw_xl.formulas import risk
+from rhw_xl import formulas
 from rhw_xl.tables.cells import Cells
 from rhw_xl.udfs.registry import worksheet_function
 
@@ -25,8 +25,8 @@ def RHW_GREEKS(
     vol, and theta is for one calendar day. Ranges of terms give a column for each swaption.
     """
     terms = {"expiry": expiry, "tenor": tenor, "strike": strike, "side": side}
-    answers = risk.greeks(curve, model, **terms, notional=notional)
-    rows = [[name, *risk.flat_cells(answer)] for name, answer in answers.items()]
+    answers = formulas.risk.greeks(curve, model, **terms, notional=notional)
+    rows = [[name, *formulas.risk.flat_cells(answer)] for name, answer in answers.items()]
     alone = len(answers["price"].values) == 1 and answers["price"].failures.errors
     return rows[0][1] if alone else rows
 
@@ -37,7 +37,7 @@ def RHW_PORTFOLIO(curve: Cells, model: Cells, trades: Cells) -> Cells:
 
     A bad trade fails its own row. The vol is normal, and for a cap or floor it is the flat vol.
     """
-    return risk.portfolio_range(curve, model, trades)
+    return formulas.risk.portfolio_range(curve, model, trades)
 
 
 @worksheet_function("Risk", f"=RHW_DELTA({_CURVE}, {_MODEL}, {_TRADES})", slow=True)
@@ -47,4 +47,4 @@ def RHW_DELTA(curve: Cells, model: Cells, trades: Cells) -> Cells:
     The other quotes, the model and the strikes are held. A bad trade makes the whole ladder an
     error that names it.
     """
-    return risk.delta_ladder(curve, model, trades)
+    return formulas.risk.delta_ladder(curve, model, trades)

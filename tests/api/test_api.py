@@ -50,7 +50,7 @@ def test_failures_are_raised():
 
 
 def test_the_core_imports_nothing_of_excel():
-    code = "import sys, rhw_xl; print({'xlwings', 'pandas', 'xlsxwriter'} & sys.modules.keys())"
+    code = "from rhw_xl import *; import sys; print({'xlwings', 'pandas'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
