@@ -100,7 +100,7 @@ def _summed(sides: Floats, spread: Floats, weight: Floats | None = None) -> tupl
         return _Side(total, mean, terms.sum(axis=0) / total - mean * mean)
 
     negative = side(sides[1], slice(1, None))
-    if sides[0, 1:].max() > 0:
+    if sides[0, 1:].max(initial=0.0) > 0:
         return side(sides[0], slice(None)), negative
     # On one curve with a positive strike the first flow stands alone, and it has no vol.
     return _Side(sides[0, 0] if weight is None else sides[0, 0] * weight[0], 0.0, 0.0), negative

@@ -74,5 +74,5 @@ def test_bad_requests_open_no_figure(fit):
 
 def test_missing_matplotlib_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
-    with pytest.raises(ImportError, match=r"rhw-xl\[plot\]"):
+    with pytest.raises(ImportError, match="pip install matplotlib"):
         plot_smile(0.03, MODEL, 1, 1)
