@@ -7,6 +7,7 @@ from benchmarks.timing import report
 
 PEER = "import xlwings, numpy, scipy.special"
 OURS = "import rhw_xl.udfs"
+FIRST = f"{OURS}; rhw_xl.udfs.RHW_SWAPTION(0.03, 'eta=0.01; lambda=0.03', 5, 10)"
 
 
 def import_time(statement: str) -> float:
@@ -18,7 +19,10 @@ def import_time(statement: str) -> float:
 
 def main() -> None:
     # In turns, so that a busy moment costs both alike.
-    rounds = [(import_time(OURS), import_time(PEER)) for _ in range(9)]
-    ours, peer = map(min, zip(*rounds, strict=True))
+    rounds = [[import_time(code) for code in (OURS, FIRST, PEER)] for _ in range(9)]
+    ours, first, peer = map(min, zip(*rounds, strict=True))
     detail = f"{ours * 1e3:.0f} ms against {peer * 1e3:.0f} ms"
     report("cold import, over xlwings, NumPy and scipy.special", ours / peer, detail, at_most=1.3)
+    report(
+        "the same with a first price, which loads the rest", first / peer, f"{first * 1e3:.0f} ms"
+    )
