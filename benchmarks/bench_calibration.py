@@ -14,7 +14,7 @@ MARKET = "usd_sofr_2024-03-19"
 
 
 def quantlib_fit(pillars, smiles):
-    """Yearly periods against a yearly index: its overnight helpers would be far slower."""
+    """Each SOFR swap is stood in for by yearly periods against a yearly index."""
     today = ql.Settings.instance().evaluationDate = ql.DateParser.parseISO(MARKETS[MARKET][0])
     dates = [today + round(365 * time) for time, _ in pillars]
     curve = ql.DiscountCurve(dates, [factor for _, factor in pillars], ql.Actual365Fixed())
