@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rhw_xl.arrays import BP, Bools, Floats, Ints
-from rhw_xl.calibration.cube import Neighbours, neighbours
+from rhw_xl.calibration.cube import neighbours
 from rhw_xl.calibration.families import Family, Knob, bounds
 from rhw_xl.calibration.problem import Misfit, Problems
 from rhw_xl.calibration.settings import Settings
@@ -31,7 +31,8 @@ class Calibration:
     x: Floats  # [problem, free knob]
     converged: Bools  # [problem]
     borrowers: Ints  # problems of one quote, which took their shape from `donors`
-    donors: Neighbours
+    donors: Ints  # [neighbour, borrower]
+    lent: Floats  # [neighbour, borrower, free knob] how much of each donor's variable
 
     @property
     def smiles(self) -> Smiles:
@@ -95,12 +96,12 @@ def calibrate(curve: Curve, quotes: Quotes, settings: Settings, watch: Watch = N
     )
 
     shaped = own[(counts[own] >= x.shape[1]) & np.isfinite(cost[own])]
-    donors = _lend_shapes(problems, x, shaped, borrowers)
+    donors, lent = _lend_shapes(problems, x, stride, shaped, borrowers)
     if len(borrowers):
         x[borrowers] = problems.levelled(x[borrowers], borrowers)[0]
     _check_any_left(smiles)
-    borrowers = borrowers[: donors.smile.shape[1]]
-    return Calibration(problems, settings.exact, x, converged, borrowers, donors)
+    borrowers = borrowers[: donors.shape[1]]
+    return Calibration(problems, settings.exact, x, converged, borrowers, donors, lent)
 
 
 def _check_any_left(smiles: Smiles) -> None:
@@ -185,16 +186,22 @@ def _fit_exact(
     return Solution(x, best.cost, best.converged)
 
 
-def _lend_shapes(problems: Problems, x: Floats, shaped: Ints, borrowers: Ints) -> Neighbours:
+def _lend_shapes(
+    problems: Problems, x: Floats, stride: Floats, shaped: Ints, borrowers: Ints
+) -> tuple[Ints, Floats]:
     """Give each borrower its neighbours' shape, or if there are none, no smile at all."""
     smiles, family = problems.smiles, problems.family
     count = family.free_levels
     if not len(shaped) or not len(borrowers):
         flat = [knob.variable(knob.neutral) for knob in family.free[count:]]
         x[borrowers, count:] = flat
-        return Neighbours(np.zeros((4, 0), dtype=np.int64), np.zeros((4, 0)))
+        return np.zeros((4, 0), dtype=np.int64), np.zeros((4, 0, x.shape[1]))
     points = smiles.time[borrowers], smiles.years[borrowers]
     near = neighbours(smiles.time[shaped], smiles.years[shaped], *points)
-    donors = Neighbours(shaped[near.smile], near.weight)
-    x[borrowers, count:] = donors.blend(x[:, count:].T).T
-    return donors
+    donors = shaped[near.smile]
+    # Lambda's sd bends a smile in proportion to its horizon, which its stride already measures.
+    timed = [knob.name == "lambda_sd" for knob in family.free]
+    lent = near.weight[..., None] * np.where(timed, stride[borrowers] / stride[donors], 1.0)
+    shape = np.clip(np.sum(lent * x[donors], axis=0), *bounds(family.free))
+    x[borrowers, count:] = shape[:, count:]
+    return donors, lent

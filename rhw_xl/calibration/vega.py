@@ -39,7 +39,7 @@ def vega_buckets(
         absorbed = system[own] @ _solve(system[own], free[own], gradient[fit.borrowers])[..., None]
         passed = gradient[fit.borrowers] - absorbed[..., 0]
         passed[:, : fit.family.free_levels] = passed[:, count:] = 0.0
-        np.add.at(gradient, fit.donors.smile, fit.donors.weight[..., None] * passed)
+        np.add.at(gradient, fit.donors, fit.lent * passed)
     adjoint = _solve(system, free, gradient[solved])
 
     misfit = fit.misfit

@@ -142,6 +142,13 @@ def test_an_atm_only_quote_borrows_its_shape_and_fits_its_level():
     assert abs(misses(0.03, row["model"], lone)).max() < 1e-5
 
 
+def test_a_wide_lambda_is_narrowed_when_a_longer_swap_borrows_it():
+    rows = [*smile("eta=0.0091; lambda=normal(0.1, 0.45)", "1Y", "1Y"), ["1Y", "10Y", 0.0, 0.0096]]
+    table = RHW_FIT(0.03, [HEADER, *rows], "lambda")
+    short, long = rhw.implied_vol(0.03, table, 1, [[1], [10]], ["ATM", "ATM+200"])
+    assert long[1] / long[0] == pytest.approx(short[1] / short[0], rel=0.15)
+
+
 STEPS = "eta=steps(1: 0.009, 3: 0.0085, 7: 0.011); lambda=normal(0.1, 0.12); nodes=5"
 STRIP = [quote for expiry in (1.0, 3.0, 7.0) for quote in smile(STEPS, expiry, 10 - expiry)]
 
