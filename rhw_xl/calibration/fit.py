@@ -96,7 +96,7 @@ def calibrate(curve: Curve, quotes: Quotes, settings: Settings, watch: Watch = N
     )
 
     shaped = own[(counts[own] >= x.shape[1]) & np.isfinite(cost[own])]
-    donors, lent = _lend_shapes(problems, x, stride, shaped, borrowers)
+    donors, lent = _lend_shapes(problems, x, shaped, borrowers)
     if len(borrowers):
         x[borrowers] = problems.levelled(x[borrowers], borrowers)[0]
     _check_any_left(smiles)
@@ -187,7 +187,7 @@ def _fit_exact(
 
 
 def _lend_shapes(
-    problems: Problems, x: Floats, stride: Floats, shaped: Ints, borrowers: Ints
+    problems: Problems, x: Floats, shaped: Ints, borrowers: Ints
 ) -> tuple[Ints, Floats]:
     """Give each borrower its neighbours' shape, or if there are none, no smile at all."""
     smiles, family = problems.smiles, problems.family
@@ -199,9 +199,13 @@ def _lend_shapes(
     points = smiles.time[borrowers], smiles.years[borrowers]
     near = neighbours(smiles.time[shaped], smiles.years[shaped], *points)
     donors = shaped[near.smile]
-    # Lambda's sd bends a smile in proportion to its horizon, which its stride already measures.
-    timed = [knob.name == "lambda_sd" for knob in family.free]
-    lent = near.weight[..., None] * np.where(timed, stride[borrowers] / stride[donors], 1.0)
+    lent = np.repeat(near.weight[..., None], x.shape[1], axis=2)
+    # Lambda's sd bends a smile in proportion to its horizon. Short of the grid it is held flat.
+    horizon = smiles.time + smiles.years
+    own = np.maximum(horizon[borrowers], near.blend(horizon[shaped]))
+    for column, knob in enumerate(family.free):
+        if knob.name == "lambda_sd":
+            lent[..., column] *= knob.variable(horizon[donors] / own)
     shape = np.clip(np.sum(lent * x[donors], axis=0), *bounds(family.free))
     x[borrowers, count:] = shape[:, count:]
     return donors, lent

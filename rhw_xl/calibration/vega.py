@@ -38,8 +38,8 @@ def vega_buckets(
         own = np.searchsorted(solved, fit.borrowers)
         absorbed = system[own] @ _solve(system[own], free[own], gradient[fit.borrowers])[..., None]
         passed = gradient[fit.borrowers] - absorbed[..., 0]
-        passed[:, : fit.family.free_levels] = passed[:, count:] = 0.0
-        np.add.at(gradient, fit.donors, fit.lent * passed)
+        passed[:, : fit.family.free_levels] = 0.0
+        np.add.at(gradient[:, :count], fit.donors, fit.lent * passed[:, :count])
     adjoint = _solve(system, free, gradient[solved])
 
     misfit = fit.misfit
