@@ -17,6 +17,7 @@ from rhw_xl.model.swamping import CUBE_SHARE, skew_room
 from rhw_xl.outcome import Failures
 
 _ROW = 2.0 * MAX_YEARS
+_TIME_POWER = 0.25  # weights are linear in this power of the expiry
 
 
 class Neighbours(NamedTuple):
@@ -39,7 +40,7 @@ def neighbours(time: Floats, years: Floats, expiry: Floats, tenor: Floats) -> Ne
     """
     expiries, first, row = np.unique(time, return_index=True, return_inverse=True)
     last = np.append(first[1:], len(time)) - 1
-    rows, across = _between(expiries**0.25, expiry**0.25)
+    rows, across = _between(expiries**_TIME_POWER, expiry**_TIME_POWER)
     inside = np.clip(tenor, years[first[rows]], years[last[rows]])
     # Rows laid end to end on one line let a single search serve them all.
     smile, along = _between(years + _ROW * row, inside + _ROW * rows)
@@ -124,7 +125,7 @@ class Cube:
 
     def _place(self, near: Neighbours) -> tuple[Floats, Floats]:
         """The expiry and tenor that these weights stand for: a point's own, if inside the grid."""
-        return near.blend(self.time**0.25) ** 4, near.blend(self.years)
+        return near.blend(self.time**_TIME_POWER) ** (1 / _TIME_POWER), near.blend(self.years)
 
 
 def _through(

@@ -145,7 +145,7 @@ def _anchors(fit: Calibration) -> Iterator[Finding]:
 def _parameters(fit: Calibration) -> Iterator[Finding]:
     problems, free = fit.problems, fit.family.free
     lower, upper = bounds(free)
-    counts = np.bincount(problems.owner, fit.smiles.counts).astype(int)
+    counts = problems.counts
     levels = fit.family.free_levels
     borrowed = np.isin(np.arange(len(fit.x)), fit.borrowers)
     short = (counts < len(free)) & ~borrowed

@@ -82,7 +82,7 @@ def calibrate(curve: Curve, quotes: Quotes, settings: Settings, watch: Watch = N
     x, stride = family.start(*problems.typical)
     model_from(family.form, problems.values(x[live], live)[:, 0])  # refuses a bad fixed value
 
-    counts = np.bincount(problems.owner, smiles.counts)
+    counts = problems.counts
     lone = (counts[live] <= family.free_levels) & (x.shape[1] > family.free_levels)
     own, borrowers = live[~lone], live[lone]
     converged = np.ones(len(x), dtype=bool)

@@ -52,11 +52,16 @@ class Problems:
     anchors: Ints  # [problem, level] the quote that each eta answers for
 
     @cached_property
+    def counts(self) -> Ints:
+        """How many quotes each problem has."""
+        return np.bincount(self.owner[self.smiles.smile], minlength=len(self.anchors))
+
+    @cached_property
     def weight(self) -> Floats:
         """Each quote's weight, scaled to average 1 in its problem."""
         owner, weight = self.owner[self.smiles.smile], self.smiles.weight
         weight = weight / weight.max(initial=0.0)
-        return np.asarray(weight * np.bincount(owner)[owner] / np.bincount(owner, weight)[owner])
+        return np.asarray(weight * self.counts[owner] / np.bincount(owner, weight)[owner])
 
     @cached_property
     def typical(self) -> tuple[Floats, Floats, Floats]:

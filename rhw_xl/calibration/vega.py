@@ -89,7 +89,7 @@ def _optimality(fit: Calibration) -> tuple[Floats, Bools]:
     x, levels = fit.x[solved], fit.family.free_levels
     lower, upper = bounds(fit.family.free)
     free = (lower < x) & (x < upper)
-    free[np.bincount(problems.owner, fit.smiles.counts)[solved] <= levels, levels:] = False
+    free[problems.counts[solved] <= levels, levels:] = False
     _, slope, hessian = misfit.quadratic(len(x))
     force = misfit.weight * misfit.residual
     anchor = np.zeros((len(x), 0, x.shape[1]))

@@ -7,7 +7,8 @@ from functools import lru_cache
 from rhw_xl.errors import InputError, shown
 from rhw_xl.keywords import check_keys, folded, number, parse_pairs, unique_keys, whole_number
 from rhw_xl.limits import MAX_NODES
-from rhw_xl.market.terms import Term, Unit, parse_term
+from rhw_xl.market.terms import Terms, Unit, parse_term
+from rhw_xl.market.timeline import nominal_years
 from rhw_xl.model.model import Model, Steps
 from rhw_xl.model.randomizers import Distribution, distribution_name
 
@@ -79,10 +80,10 @@ def parse_parameter(name: str, value: object) -> float | Distribution | Steps:
 
 def step_time(value: object) -> float:
     """The end of an eta step, in years. A model has no valuation date, so it cannot be a date."""
-    term: Term = parse_term("eta step time", value)
+    term = parse_term("eta step time", value)
     if term.unit == Unit.DATE:
         raise InputError(f"eta step time {shown(value)} is a date: give years, or a label like 2Y")
-    return term.amount / {Unit.YEARS: 1, Unit.MONTHS: 12, Unit.DAYS: 365}[term.unit]
+    return float(nominal_years(Terms.of([term]))[0])
 
 
 def _parse_steps(name: str, arguments: list[str]) -> Steps:

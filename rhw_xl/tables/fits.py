@@ -18,9 +18,10 @@ def fit_rows(fit: Calibration) -> Rows:
     squares = np.bincount(smiles.smile, fit.errors**2, len(smiles))
     largest = np.zeros(len(smiles))
     np.maximum.at(largest, smiles.smile, np.abs(fit.errors))
+    expiries, tenors = map(list, zip(*smile_labels(smiles), strict=True))
     columns: dict[str, list[Cell]] = {
-        "expiry": [term_cell(smiles.expiry[k]) for k in range(len(smiles))],
-        "tenor": [term_cell(smiles.tenor[k]) for k in range(len(smiles))],
+        "expiry": expiries,
+        "tenor": tenors,
         "model": _model_texts(fit),
         "rmse_bp": np.sqrt(squares / np.maximum(counts, 1)).tolist(),
         "max_bp": largest.tolist(),
