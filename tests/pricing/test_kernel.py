@@ -105,7 +105,17 @@ def test_a_two_curve_swap_on_a_far_node_needs_no_full_search(growth, monkeypatch
     flows *= np.exp(growth * quarters)
     spread = 0.15 * quarters
     monkeypatch.delattr("rhw_xl.pricing.kernel.boundary._search")
+    monkeypatch.setattr("rhw_xl.pricing.kernel.boundary._QUICK_STEPS", 4)
     assert one(flows, spread).price[0] == pytest.approx(exact(flows, spread)[0], rel=1e-9)
+
+
+@pytest.mark.parametrize("coupon", [0.01, 0.1])
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_node_with_almost_no_vol_is_worth_its_swap_or_nothing(coupon, side, monkeypatch):
+    flows = side * np.array([1, -coupon, -coupon, -0.9])
+    monkeypatch.delattr("rhw_xl.pricing.kernel.boundary._search")
+    valued = one(flows, 1e-6 * np.arange(4), scaled=True)
+    assert valued.price[0] == pytest.approx(max(flows.sum(), 0), rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -52,9 +52,12 @@ def find_boundary(flows: Floats, spread: Floats) -> Boundary:
     turns = positive[1:] > positive[:-1]
     tangled = turns.any(axis=(0, 1)) if np.count_nonzero(turns) else None  # [option]
     with np.errstate(all="ignore"):
-        z, settled, unique = _halley(sides, spread, _start(sides, spread), tangled)
-        if np.count_nonzero(settled & unique) == z.size:  # several times as quick as `all`
+        start = _start(sides, spread)
+        z, settled, unique = _halley(sides, spread, start, tangled)
+        if np.count_nonzero(settled & unique & (np.abs(z) < FAR)) == z.size:  # quicker than `all`
             return Boundary(z, above, None)
+        if len((lost := np.nonzero(~(settled | (np.abs(z - start) * spread[-1] < 1))))[0]):
+            z[lost] = _restart(_gather(sides, lost), _gather(spread, lost), z[lost])
         low, high = np.full(shape, -np.inf), np.full(shape, np.inf)
         for _ in range(_QUICK_STEPS):
             todo = np.nonzero(~settled & (np.abs(z) < FAR))
@@ -72,7 +75,10 @@ def find_boundary(flows: Floats, spread: Floats) -> Boundary:
         if (doubtful := settled & ~unique).any():
             todo = np.nonzero(doubtful)
             unique[todo] = _outweighed(_gather(sides, todo)[:, :, 0], _gather(spread, todo)[:, 0])
-        if (done := settled & unique).all():
+        done = settled & unique
+        above[done & (z >= FAR)] *= -1  # all that counts lies below such a root
+        z[np.abs(z) >= FAR] = -np.inf
+        if done.all():
             return Boundary(z, above, None)
         todo = np.nonzero(~done)
         top, roots = _search(_gather(sides, todo), _gather(spread, todo))
@@ -125,6 +131,15 @@ def _start(sides: Floats, spread: Floats) -> Floats:
     return np.asarray(np.where(np.abs(bend) < 1, z + bend / (2 * slope), z))
 
 
+def _restart(sides: Floats, spread: Floats, z: Floats) -> Floats:
+    """A better guess after a long first step, which is a sign that one flow outweighs the rest.
+
+    The root then lies a little above the highest z at which any one flow offsets the first.
+    """
+    least = np.max(np.log(sides[1, 1:] / sides[0, 0]) / spread[1:] - spread[1:] / 2, axis=0)[0]
+    return np.asarray(np.fmin(np.fmax(z, least), least + 1))
+
+
 def _weights(
     sides: Floats, spread: Floats, z: Floats
 ) -> tuple[Floats, Floats | tuple[float, float]]:
@@ -161,7 +176,7 @@ def _halley(
     # The k-th derivative of h is at most width^k, which bounds what this step leaves.
     left = (spread[-1] ** 2 / slope) ** 2 * np.abs(newton * newton * newton)
     z = z - step
-    return z, (left < 3e-7) & (slope > 0) & (np.abs(z) < FAR), unique
+    return z, (left < 3e-7) & (slope > 0), unique
 
 
 def _outweighed(sides: Floats, spread: Floats) -> Bools:
