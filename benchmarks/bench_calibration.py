@@ -48,7 +48,7 @@ def slowest_cube(family, options):
         partial(RHW_FIT, market_curve(name), rows, family, f"quoting={MARKETS[name][2]}; {options}")
         for name, rows in quotes.items()
     ]
-    times = dict(zip(MARKETS, best_times(*fits, repeats=3), strict=True))
+    times = dict(zip(MARKETS, best_times(*fits), strict=True))
     each = {name: times[name] / (len(quotes[name]) - 1) for name in MARKETS}
     ratios = ", ".join(f"{name} {each[name] / each[MARKET]:.1f}" for name in MARKETS)
     slowest = max(each, key=each.get)

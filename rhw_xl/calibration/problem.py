@@ -9,7 +9,7 @@ import numpy as np
 from rhw_xl.arrays import BP, NUDGE, Bools, Floats, Ints, Numbers
 from rhw_xl.calibration.families import Family, bounds
 from rhw_xl.calibration.smiles import Smiles, model_vols
-from rhw_xl.calibration.solver import Quadratic
+from rhw_xl.calibration.squares import Squares
 from rhw_xl.calibration.swaps import condensed
 from rhw_xl.model.mixture import nudged
 
@@ -29,18 +29,8 @@ class Misfit(NamedTuple):
     residual: Floats  # [row] model less market, in bp
     jacobian: Floats  # [row, variable]
 
-    def total(self, values: Floats, count: int) -> Floats:
-        """Sums of `values[row, ...]` over the rows of each problem."""
-        order = np.argsort(self.problem, kind="stable")
-        return np.add.reduceat(values[order], np.searchsorted(self.problem[order], range(count)))
-
-    def quadratic(self, count: int) -> Quadratic:
-        weighted = self.jacobian * self.weight[:, None]
-        cost = self.total(self.weight * self.residual**2, count)
-        gradient = self.total(weighted * self.residual[:, None], count)
-        normal = self.total(weighted[:, :, None] * self.jacobian[:, None, :], count)
-        sound = np.isfinite(cost) & np.isfinite(normal).all(axis=(1, 2))
-        return Quadratic(np.where(sound, cost, np.inf), gradient, normal)
+    def squares(self) -> Squares:
+        return Squares.of(self.problem, self.weight, self.residual, self.jacobian)
 
 
 @dataclass(frozen=True, eq=False)

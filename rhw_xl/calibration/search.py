@@ -7,7 +7,8 @@ import numpy as np
 
 from rhw_xl.arrays import Floats, Ints
 from rhw_xl.calibration.problem import FINE, Problems
-from rhw_xl.calibration.solver import Quadratic, Solution, Watch, minimise
+from rhw_xl.calibration.solver import Solution, Watch, minimise
+from rhw_xl.calibration.squares import Squares
 
 _ROUGH = 4  # flows that price a swaption to about 0.01 bp of vol
 _ROUGH_GAIN, _FINE_GAIN = 1e-3, 1e-6  # in bp squared: see `minimise`
@@ -43,8 +44,8 @@ class _Search:
     staged: bool  # whether barely determined parameters are held until the rest have settled
 
     def plain(self, start: Floats) -> Solution:
-        def evaluate(x: Floats, live: Ints) -> Quadratic:
-            return self.problems.misfit(x, self.which[live]).quadratic(len(x))
+        def evaluate(x: Floats, live: Ints) -> Squares:
+            return self.problems.misfit(x, self.which[live]).squares()
 
         return self._minimise(evaluate, start, 0)
 
@@ -66,30 +67,34 @@ class _Search:
             gained = reached.sum(axis=1) > matched[short].sum(axis=1)
             latest[short[gained]], matched[short[gained]] = narrowed[gained], reached[gained]
         follow = np.zeros((len(start), count, start.shape[1] - count))
+        least = np.full(len(start), np.inf)
 
         def guess(shape: Floats, live: Ints) -> Floats:
             move = np.einsum("plk,pk->pl", follow[live], shape - latest[live, count:])
             levels = latest[live, :count] + np.clip(move, -1, 1)
             return np.hstack([np.clip(levels, lower[live, :count], upper[live, :count]), shape])
 
-        def evaluate(shape: Floats, live: Ints) -> Quadratic:
+        def evaluate(shape: Floats, live: Ints) -> Squares:
             x, reached = guess(shape, live), matched[live]
             if not self.last_gain:
                 x, reached = problems.levelled(x, which[live])
             misfit = problems.misfit(x, which[live])
             misfit, move, slope = problems.along_levels(misfit, which[live], reached)
             x[:, :count] += move
-            cost, gradient, normal = misfit.quadratic(len(x))
+            squares = misfit.squares()
             reached = reached & (np.abs(move) < _LEVEL_MOVE)
-            allowed = (reached | ~matched[live]).all(axis=1) & np.isfinite(cost)
-            latest[live[allowed]], follow[live[allowed]] = x[allowed], slope[allowed]
-            return Quadratic(np.where(allowed, cost, np.inf), gradient, normal)
+            squares.cost[(matched[live] & ~reached).any(axis=1)] = np.inf
+            # Etas guessed from a failed trial can be so far out that a cost comes out too low.
+            kept = squares.cost < least[live]
+            latest[live[kept]], follow[live[kept]] = x[kept], slope[kept]
+            least[live[kept]] = squares.cost[kept]
+            return squares
 
         best = self._minimise(evaluate, latest.copy(), count)
         return Solution(guess(best.x, np.arange(len(start))), best.cost, best.converged)
 
     def _minimise(
-        self, evaluate: Callable[[Floats, Ints], Quadratic], start: Floats, first: int
+        self, evaluate: Callable[[Floats, Ints], Squares], start: Floats, first: int
     ) -> Solution:
         """Minimise over the variables from the `first` on."""
         family = self.problems.family
@@ -100,4 +105,4 @@ class _Search:
             held = [each.start for each in family.free[first:]]
             low, high = np.where(weak, held, lower), np.where(weak, held, upper)
             start = minimise(evaluate, start, low, high, *rest).x
-        return minimise(evaluate, start, lower, upper, *rest)
+        return minimise(evaluate, start, lower, upper, *rest, warm=not self.staged)

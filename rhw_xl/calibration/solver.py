@@ -5,43 +5,20 @@ It is the Levenberg-Marquardt method in its trust-region form, with an active se
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from rhw_xl.arrays import Bools, Floats, Ints
+from rhw_xl.calibration.squares import Quadratic, Squares
 
 Watch = Callable[[float], None] | None  # told roughly what share of the work is done
 
 MAX_STEPS = 200
-_PLAIN_STEPS = 8  # before `_secant` helps the few problems that need it
+_PLAIN_STEPS = 6  # before `_secant` helps: any sooner, it stops some fits in a shallow dip
 _TOLERANCE = 1e-12  # of the cost
 _NEGLIGIBLE = 1e-16  # a cost, in bp squared
 _SHORT = 0.05  # strides
 _WIDEST, _NARROWEST = 4.0, 1e-9  # trust regions, in strides
-
-
-class Quadratic(NamedTuple):
-    """Sums of squares near a point: r'r [problem], J'r [problem, k] and J'J [problem, k, k].
-
-    An infinite cost marks a point that is not allowed.
-    """
-
-    cost: Floats
-    gradient: Floats
-    normal: Floats
-
-    def take(self, index: Ints | Bools) -> "Quadratic":
-        return Quadratic(*(part[index] for part in self))
-
-    def put(self, index: Ints, other: "Quadratic") -> None:
-        for mine, theirs in zip(self, other, strict=True):
-            mine[index] = theirs
-
-    def gain(self, step: Floats) -> Floats:
-        """The fall in cost that this predicts."""
-        curved = np.einsum("pkl,pl->pk", self.normal, step)
-        return np.asarray(-np.sum(step * (2 * self.gradient + curved), axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,35 +31,37 @@ class Solution:
 
 
 def minimise(
-    evaluate: Callable[[Floats, Ints], Quadratic],
+    evaluate: Callable[[Floats, Ints], Squares],
     start: Floats,
     lower: Floats,
     upper: Floats,
     stride: Floats,
     watch: Watch = None,
     last_gain: float = 0.0,
+    warm: bool = False,
 ) -> Solution:
     """Minimise every problem from `start[problem, k]`. `stride` is a fair step in each variable.
 
     `evaluate(x, problems)` is called once a round, for the problems still running. One stops when
     a step could gain under 1e-12 of its cost. A short step that would gain under `last_gain` is
-    taken unchecked, as the last. No problem's path depends on another's.
+    taken unchecked, as the last. A `warm` start is near the minimum. No problem's path depends on
+    another's.
 
     Smiles have narrow curved valleys, which a straight step climbs out of. So a step that fails
-    gets one short step back down before it is judged.
+    is followed by ever shorter ones back down, for as long as they promise to beat the best point.
     """
     lower, upper = (np.broadcast_to(bound, start.shape) for bound in (lower, upper))
-    best = np.clip(start, lower, upper)
-    at_best = evaluate(best, np.arange(len(best)))
-    x, here = best.copy(), at_best.take(np.arange(len(best)))
-    radius, uphill = np.ones(len(x)), np.zeros(len(x), dtype=bool)
-    bend = np.zeros(here.normal.shape)
-    converged = np.isfinite(here.cost) & (x.shape[1] == 0)
-    live = np.flatnonzero(np.isfinite(here.cost) & ~converged)
+    best, live = np.clip(start, lower, upper), np.arange(len(start))
+    here = at_best = evaluate(best, live)  # these two hold the live problems alone
+    x, cost = best.copy(), at_best.cost.copy()
+    converged = np.isfinite(cost) & (x.shape[1] == 0)
+    running = np.isfinite(cost) & ~converged
+    live, here, at_best = live[running], here.take(running), at_best.take(running)
+    radius, climb = np.ones(len(x)), np.zeros(len(x))  # the step that left x above the best
+    bend = np.zeros((*x.shape, x.shape[1]))
     for rounds in range(MAX_STEPS):
         if len(live):
-            near = at_best.take(live)
-            box = lower[live], upper[live]
+            near, box = at_best.quadratic(bend[live]), (lower[live], upper[live])
             full = _step(near, best[live], *box, stride[live], np.ones(len(live)))
             stalled = radius[live] < _NARROWEST  # by rounding, or at a kink
             enough = np.where(stalled, 1e6, 1) * (_TOLERANCE * near.cost + _NEGLIGIBLE)
@@ -92,50 +71,53 @@ def minimise(
             )
             best[live[last]] = np.clip(best[live] + full, *box)[last]
             converged[live] = last | (gain <= enough)
-            live = live[~(converged[live] | stalled)]
+            running = ~(converged[live] | stalled)
+            live, here, at_best = live[running], here.take(running), at_best.take(running)
         if not len(live):
             break
         if watch:
             watch(1 - len(live) / len(x) * 0.9**rounds)
-        near, back = here.take(live), uphill[live]
-        reach = radius[live] * np.where(back, 0.5, 1.0)
+        near, back, scale = here.quadratic(bend[live]), climb[live] > 0, stride[live]
+        reach = np.where(back, climb[live] / 2, radius[live])
         box = lower[live], upper[live]
-        trial = _within(x[live], _step(near, x[live], *box, stride[live], reach), *box)
-        there = evaluate(trial, live)
-        if rounds >= _PLAIN_STEPS:
-            bend[live] = _secant(bend[live], near, there, trial - x[live], stride[live])
-            there.normal[...] += bend[live]
-        length = np.linalg.norm((trial - x[live]) / stride[live], axis=1)
-        ratio = (near.cost - there.cost) / np.maximum(near.gain(trial - x[live]), 1e-300)
-        better = there.cost < at_best.cost[live]
+        trial = _within(x[live], _step(near, x[live], *box, scale, reach), *box)
+        there, step = evaluate(trial, live), trial - x[live]
+        allowed, better = np.isfinite(there.cost), there.cost < at_best.cost
+        if warm or rounds >= _PLAIN_STEPS:
+            turn = here.turn(step, there)
+            bend[live[allowed]] = _secant(bend[live], turn, step, scale)[allowed]
+        length = np.linalg.norm(step / scale, axis=1)
+        climbed = ~better & allowed & (length > 0.01)
+        if climbed.any():
+            above = there.take(climbed).quadratic()
+            down = _step(above, *(each[climbed] for each in (trial, *box, scale, length / 4)))
+            climbed[climbed] = above.cost - above.gain(down) < at_best.cost[climbed]
+        ratio = (near.cost - there.cost) / np.maximum(near.gain(step), 1e-300)
         wider = np.maximum(radius[live], np.minimum(2 * length, _WIDEST))
         stepped = np.select(
             [~better, ratio < 0.25, ratio > 0.75], [length, length / 2, wider], radius[live]
         )
-        uphill[live] = ~better & ~back & np.isfinite(there.cost) & (length > 0.01)
-        radius[live] = np.where(back, radius[live], stepped) / np.where(better | uphill[live], 1, 4)
-        best[live[better]] = trial[better]
-        at_best.put(live[better], there.take(better))
-        x[live] = np.where(uphill[live, None], trial, best[live])
-        here.put(live, at_best.take(live))
-        here.put(live[uphill[live]], there.take(uphill[live]))
-    return Solution(best, at_best.cost, converged)
+        radius[live] = np.where(back, radius[live], stepped) / np.where(better | climbed, 1, 2)
+        at_best = at_best.replaced(better, there)
+        best[live[better]], cost[live], climb[live] = trial[better], at_best.cost, length * climbed
+        here = at_best.replaced(climbed, there)
+        x[live] = np.where(climbed[:, None], trial, best[live])
+    return Solution(best, cost, converged)
 
 
-def _secant(
-    bend: Floats, here: Quadratic, there: Quadratic, step: Floats, stride: Floats
-) -> Floats:
+def _secant(bend: Floats, turn: Floats, step: Floats, stride: Floats) -> Floats:
     """The curvature that J'J lacks where errors stay large, after one more step.
 
-    A symmetric rank-one update learns it from the gradients, much as NL2SOL does.
+    As in NL2SOL, it is learnt from the change in J, and first shrunk if that step found less of it.
+    The update is the symmetric one of rank one.
     """
-    miss = there.gradient - here.gradient - np.einsum("pkl,pl->pk", there.normal + bend, step)
-    along = np.sum(miss * step, axis=1)
-    length = np.linalg.norm(step / stride, axis=1)
-    update = miss[:, :, None] * miss[:, None, :] / along[:, None, None]
-    usable = np.abs(along) > 1e-3 * np.linalg.norm(miss * stride, axis=1) * length
-    near = (length < _SHORT) & np.isfinite(there.cost)  # a long step says little of this place
-    return np.where(near[:, None, None], bend + np.where(usable[:, None, None], update, 0.0), 0.0)
+    expected = np.einsum("pkl,pl->pk", bend, step)
+    found, held = np.sum(turn * step, axis=1), np.sum(expected * step, axis=1)
+    size = np.fmin(np.abs(found / held), 1.0)
+    miss, along = turn - size[:, None] * expected, found - size * held
+    most = np.linalg.norm(miss * stride, axis=1) * np.linalg.norm(step / stride, axis=1)
+    weight = np.where(np.abs(along) > 0.01 * most, 1 / along, 0.0)
+    return np.asarray(size[:, None, None] * bend + np.einsum("p,pk,pl->pkl", weight, miss, miss))
 
 
 def _step(
@@ -159,8 +141,10 @@ def _free_step(at: Quadratic, scale: Floats, radius: Floats) -> Floats:
     for _ in range(6):
         move = slope / curvature
         length = np.linalg.norm(move, axis=1) + 1e-100
+        if not (long := length > 1.001 * radius).any():
+            break
         extra = (length / radius - 1) * length**2 / (np.sum(move**2 / curvature, axis=1) + 1e-300)
-        curvature = curvature + np.maximum(extra, 0.0)[:, None]
+        curvature = curvature + np.where(long, extra, 0.0)[:, None]
     return np.asarray(-scale * np.einsum("pkl,pl->pk", axes, slope / curvature))
 
 

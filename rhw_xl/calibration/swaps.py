@@ -20,16 +20,12 @@ class Swaps:
 
 
 def condensed(groups: list[Swaps], count: int) -> list[Swaps]:
-    """The same swaps, with those of `count` flows or more gathered into one group of that many.
+    """The same swaps, gathered into one group of `count` flows.
 
     A flow's value at the expiry is smooth in its date. So it can be shared among the swap's
     Gauss-Lobatto dates by Lagrange interpolation, which keeps the annuity and the forward exact.
     """
-    # With few flows, a call to the kernel costs more than the flows that short swaps gain.
-    least = count if count > 5 else 0
-    long = [group for group in groups if len(group.times) >= least]
-    short = [group for group in groups if len(group.times) < least]
-    return [*short, _joined([_shared(group, count) for group in long])] if long else short
+    return [_joined([(_shared if len(g.times) > count else _padded)(g, count) for g in groups])]
 
 
 def par_swaps(expiry: Floats, tenor: Floats, rate: float, count: int) -> tuple[Floats, ...]:
@@ -53,9 +49,16 @@ def _lobatto(count: int) -> tuple[Floats, Floats]:
     return points, 2 / (count * (count - 1) * polynomial(points) ** 2)
 
 
+def _padded(swaps: Swaps, count: int) -> Swaps:
+    """With flows of 0 before the last, as a second call to the kernel would cost more."""
+    extra = count - len(swaps.times)
+    *early, before, last = swaps.times
+    times = np.vstack([*early, np.linspace(before, last, extra + 2)])
+    legs = (np.insert(leg, [-1] * extra, 0.0, axis=0) for leg in (swaps.floating, swaps.fixed))
+    return Swaps(swaps.smile, times, *legs)
+
+
 def _shared(swaps: Swaps, count: int) -> Swaps:
-    if len(swaps.times) == count:
-        return swaps
     points = _lobatto(count)[0]
     start, half = swaps.times[0], (swaps.times[-1] - swaps.times[0]) / 2
     basis = legendre.legvander((swaps.times - start) / half - 1, count - 1)

@@ -82,7 +82,7 @@ def _optimality(fit: Calibration, problems: Problems, misfit: Misfit) -> tuple[F
     lower, upper = (bound[solved] for bound in problems.bounds)
     free = (lower < x) & (x < upper)
     free[problems.counts[solved] <= levels, levels:] = False
-    _, slope, hessian = misfit.quadratic(len(x))
+    _, slope, hessian = misfit.squares().quadratic()
     force = misfit.weight * misfit.residual
     anchor = np.zeros((len(x), 0, x.shape[1]))
     if fit.exact:
@@ -99,8 +99,8 @@ def _optimality(fit: Calibration, problems: Problems, misfit: Misfit) -> tuple[F
     steps = np.copysign(_STEP * np.where(squared, x, stride), x)
     for column, unit in enumerate(np.eye(x.shape[1])):
         near, far = (problems.misfit(x + k * steps * unit, solved).jacobian for k in (1, 2))
-        bend = misfit.total(force[:, None] * (4 * near - 3 * misfit.jacobian - far), len(x))
-        hessian[:, column] += bend / (2 * steps[:, column, None])
+        bend = (4 * near - 3 * misfit.jacobian - far) / (2 * steps[misfit.problem, column, None])
+        np.add.at(hessian[:, column], misfit.problem, force[:, None] * bend)
     corner = np.zeros((len(x), anchor.shape[1], anchor.shape[1]))
     return np.block([[(hessian + hessian.mT) / 2, anchor.mT], [anchor, corner]]), free
 

@@ -19,7 +19,8 @@ from rhw_xl.calibration.fit import Calibration
 from rhw_xl.calibration.grid import Grid
 from rhw_xl.calibration.problem import Problems
 from rhw_xl.calibration.settings import read_settings
-from rhw_xl.calibration.solver import Quadratic, Solution, Watch, minimise
+from rhw_xl.calibration.solver import Solution, Watch, minimise
+from rhw_xl.calibration.squares import Squares
 from rhw_xl.errors import InputError, NoSolutionError
 from rhw_xl.market.curves.curve import Curve
 from rhw_xl.market.vols.quotes import Quotes
@@ -84,14 +85,11 @@ class _Surface:
         penalty = np.vstack([own, rough]) * ~held.ravel()
         weights = np.append(weight, np.ones(len(penalty)))
 
-        def evaluate(x: Floats, _: object) -> Quadratic:
+        def evaluate(x: Floats, _: object) -> Squares:
             error, slope = self.errors(x.reshape(count, size))
             residual = np.append(error, penalty @ (x[0] - centre))
             jacobian = np.vstack([slope.reshape(len(error), -1), penalty])
-            weighted, cost = jacobian.T * weights, weights @ residual**2
-            normal = weighted @ jacobian
-            cost = cost if np.isfinite(cost + normal.sum()) else np.inf
-            return Quadratic(np.array([cost]), (weighted @ residual)[None], normal[None])
+            return Squares.of(np.zeros(len(weights), np.intp), weights, residual, jacobian)
 
         strides = stride.reshape(1, -1) * np.sqrt(count)  # a fair step moves every smile
         return minimise(evaluate, start.reshape(1, -1), lower, upper, strides, watch, tolerance)
