@@ -1,7 +1,7 @@
 """The search for each problem's best fit: plain, or with the ATM quotes matched exactly."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,18 +20,13 @@ def best_fit(
 ) -> Solution:
     """Fit the problems `which`. Where swaps can be condensed, most steps are taken on few flows."""
     rough, fine = problems.condensed(_ROUGH), problems.condensed(FINE)
-    searches = [_Search(problems, which, stride, watch, 0.0, staged=True)]
-    if rough is not problems:
-        searches = [
-            _Search(rough, which, stride, watch, _ROUGH_GAIN, staged=True),
-            _Search(fine, which, stride, None, _FINE_GAIN, staged=False),
-        ]
-    for search in searches:
-        found = search.exact(start) if exact else search.plain(start)
-        start = found.x
-    if not exact:
-        return found
-    return Solution(problems.levelled(found.x, which)[0], found.cost, found.converged)
+    search = _Search.exact if exact else _Search.plain
+    if rough is problems:
+        found = search(_Search(problems, which, stride, watch, 0.0), start)
+    else:
+        found = search(_Search(rough, which, stride, watch, _ROUGH_GAIN), start)
+        found = search(_Search(fine, which, stride, None, _FINE_GAIN, found.bend), found.x)
+    return replace(found, x=problems.levelled(found.x, which)[0]) if exact else found
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +36,7 @@ class _Search:
     stride: Floats
     watch: Watch
     last_gain: float  # 0 where swaps cannot be condensed, and every trial is checked
-    staged: bool  # whether barely determined parameters are held until the rest have settled
+    learnt: Floats | None = None  # by the rough search, if this one follows it
 
     def plain(self, start: Floats) -> Solution:
         def evaluate(x: Floats, live: Ints) -> Squares:
@@ -59,7 +54,7 @@ class _Search:
         lower, upper = (bound[which] for bound in problems.bounds)
         latest, matched = problems.levelled(start, which)
         # A wide smile can put an ATM quote out of reach, so a start that does is narrowed.
-        for _ in range(4 * self.staged):
+        for _ in range(4 if self.learnt is None else 0):
             if not len(short := np.flatnonzero(~matched.all(axis=1))):
                 break
             start[short, count:] = np.maximum(start[short, count:] / 8, lower[short, count:])
@@ -91,7 +86,7 @@ class _Search:
             return squares
 
         best = self._minimise(evaluate, latest.copy(), count)
-        return Solution(guess(best.x, np.arange(len(start))), best.cost, best.converged)
+        return replace(best, x=guess(best.x, np.arange(len(start))))
 
     def _minimise(
         self, evaluate: Callable[[Floats, Ints], Squares], start: Floats, first: int
@@ -101,8 +96,9 @@ class _Search:
         lower, upper = (bound[self.which, first:] for bound in self.problems.bounds)
         start, rest = start[:, first:], (self.stride[:, first:], self.watch, self.last_gain)
         weak = np.array([each.penalty > 0 for each in family.free[first:]])
-        if self.staged and weak.any() and not family.form.flexible:
+        if self.learnt is None and weak.any() and not family.form.flexible:
+            # Barely determined parameters are held until the rest have settled.
             held = [each.start for each in family.free[first:]]
             low, high = np.where(weak, held, lower), np.where(weak, held, upper)
             start = minimise(evaluate, start, low, high, *rest).x
-        return minimise(evaluate, start, lower, upper, *rest, warm=not self.staged)
+        return minimise(evaluate, start, lower, upper, *rest, self.learnt)

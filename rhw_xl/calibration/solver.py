@@ -28,6 +28,7 @@ class Solution:
     x: Floats
     cost: Floats
     converged: Bools
+    bend: Floats  # [problem, k, k]: see `_secant`
 
 
 def minimise(
@@ -38,14 +39,14 @@ def minimise(
     stride: Floats,
     watch: Watch = None,
     last_gain: float = 0.0,
-    warm: bool = False,
+    learnt: Floats | None = None,
 ) -> Solution:
     """Minimise every problem from `start[problem, k]`. `stride` is a fair step in each variable.
 
     `evaluate(x, problems)` is called once a round, for the problems still running. One stops when
     a step could gain under 1e-12 of its cost. A short step that would gain under `last_gain` is
-    taken unchecked, as the last. A `warm` start is near the minimum. No problem's path depends on
-    another's.
+    taken unchecked, as the last. `learnt` is the `bend` of a rougher search that ended at `start`.
+    No problem's path depends on another's.
 
     Smiles have narrow curved valleys, which a straight step climbs out of. So a step that fails
     is followed by ever shorter ones back down, for as long as they promise to beat the best point.
@@ -58,7 +59,7 @@ def minimise(
     running = np.isfinite(cost) & ~converged
     live, here, at_best = live[running], here.take(running), at_best.take(running)
     radius, climb = np.ones(len(x)), np.zeros(len(x))  # the step that left x above the best
-    bend = np.zeros((*x.shape, x.shape[1]))
+    bend = np.zeros((*x.shape, x.shape[1])) if learnt is None else learnt.copy()
     for rounds in range(MAX_STEPS):
         if len(live):
             near, box = at_best.quadratic(bend[live]), (lower[live], upper[live])
@@ -83,7 +84,7 @@ def minimise(
         trial = _within(x[live], _step(near, x[live], *box, scale, reach), *box)
         there, step = evaluate(trial, live), trial - x[live]
         allowed, better = np.isfinite(there.cost), there.cost < at_best.cost
-        if warm or rounds >= _PLAIN_STEPS:
+        if learnt is not None or rounds >= _PLAIN_STEPS:
             turn = here.turn(step, there)
             bend[live[allowed]] = _secant(bend[live], turn, step, scale)[allowed]
         length = np.linalg.norm(step / scale, axis=1)
@@ -102,7 +103,7 @@ def minimise(
         best[live[better]], cost[live], climb[live] = trial[better], at_best.cost, length * climbed
         here = at_best.replaced(climbed, there)
         x[live] = np.where(climbed[:, None], trial, best[live])
-    return Solution(best, cost, converged)
+    return Solution(best, cost, converged, bend)
 
 
 def _secant(bend: Floats, turn: Floats, step: Floats, stride: Floats) -> Floats:
