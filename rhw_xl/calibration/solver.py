@@ -58,7 +58,8 @@ def minimise(
     converged = np.isfinite(cost) & (x.shape[1] == 0)
     running = np.isfinite(cost) & ~converged
     live, here, at_best = live[running], here.take(running), at_best.take(running)
-    radius, climb = np.ones(len(x)), np.zeros(len(x))  # the step that left x above the best
+    radius = np.ones(len(x))
+    climb = np.zeros(len(x))  # the length of the step that left x above the best point, if one did
     bend = np.zeros((*x.shape, x.shape[1])) if learnt is None else learnt.copy()
     for rounds in range(MAX_STEPS):
         if len(live):

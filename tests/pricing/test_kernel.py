@@ -118,6 +118,26 @@ def test_a_node_with_almost_no_vol_is_worth_its_swap_or_nothing(coupon, side, mo
     assert valued.price[0] == pytest.approx(max(flows.sum(), 0), rel=1e-14, abs=0)
 
 
+def test_a_far_root_counts_while_it_lies_among_the_bond_vols():
+    flows = np.zeros(300)
+    flows[[0, -1]] = 1, -0.5
+    assert one(flows, 80.0 * np.arange(300)).price[0] == pytest.approx(1, rel=1e-14)
+    assert one(-flows, 80.0 * np.arange(300)).price[0] == pytest.approx(0.5, rel=1e-14)
+
+
+def test_rounding_hides_no_root_where_the_first_flows_are_negligible():
+    flows = np.array(
+        [-1.981e-6, -1.666e-4, 2.158, 1.134e-8, 2.539e-4, -0.1354, -8.602e-6, 2.274e-9]
+    )
+    spread = np.array([0, 0.173, 1.451, 2.197, 3.187, 3.929, 5.612, 5.875])
+    assert one(flows, spread).price[0] == pytest.approx(exact(flows, spread)[0], rel=1e-9)
+
+
+@pytest.mark.parametrize("flow", [2.0, -2.0])
+def test_a_single_flow_is_taken_if_it_is_positive(flow):
+    assert one(np.array([flow]), np.zeros(1)).price[0] == max(flow, 0)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_derivatives_match_differences(seed):
     flows, spread = random_flows(seed)

@@ -10,9 +10,10 @@ import numpy as np
 
 from rhw_xl.arrays import Bools, Floats, Ints
 
-FAR = 1e4  # standard deviations past which a root counts as none
+FAR = 1e4  # a root counts as none if z + s is past this, on one side, for every flow
 _QUICK_STEPS = 16
 _PLAIN_EXPONENT = 300.0
+_ROUNDING = 1e-12  # a share of the flows too small to have a sure sign
 _UNSCALED = 0.0, 0.0
 _NOTHING = -400.0  # the log of a flow too small to count
 _sum = np.add.reduce  # over the first axis, and quicker than the method on a single option
@@ -77,7 +78,7 @@ def find_boundary(flows: Floats, spread: Floats) -> Boundary:
             unique[todo] = _outweighed(_gather(sides, todo)[:, :, 0], _gather(spread, todo)[:, 0])
         done = settled & unique
         above[done & (z >= FAR)] *= -1  # all that counts lies below such a root
-        z[np.abs(z) >= FAR] = -np.inf
+        z[(z >= FAR) | (z + spread[-1] <= -FAR)] = -np.inf
         if done.all():
             return Boundary(z, above, None)
         todo = np.nonzero(~done)
@@ -134,9 +135,10 @@ def _start(sides: Floats, spread: Floats) -> Floats:
 def _restart(sides: Floats, spread: Floats, z: Floats) -> Floats:
     """A better guess after a long first step, which is a sign that one flow outweighs the rest.
 
-    The root then lies a little above the highest z at which any one flow offsets the first.
+    It guesses a little above the highest z at which any one flow offsets the first.
     """
-    least = np.max(np.log(sides[1, 1:] / sides[0, 0]) / spread[1:] - spread[1:] / 2, axis=0)[0]
+    offsets = np.log(sides[1, 1:] / sides[0, 0]) / spread[1:] - spread[1:] / 2
+    least = offsets.max(axis=0, initial=-np.inf)[0]
     return np.asarray(np.fmin(np.fmax(z, least), least + 1))
 
 
@@ -167,7 +169,7 @@ def _halley(
     if tangled is not None:
         # Laguerre's rule of signs: no more roots than sign changes among the partial sums.
         share = weight * (sides[0] / up.total - sides[1] / down.total)
-        unique = ~tangled | (np.cumsum(share[:0:-1], axis=0).max(axis=0) < 0)
+        unique = ~tangled | (np.cumsum(share[:0:-1], axis=0).max(axis=0) < -_ROUNDING)
     slope = down.mean - up.mean
     # The sign of h alone sets the direction, even where h slopes the wrong way.
     newton = (np.log(up.total / down.total) + (scale[0] - scale[1])) / np.abs(slope)
