@@ -118,7 +118,7 @@ def _secant(bend: Floats, turn: Floats, step: Floats, stride: Floats) -> Floats:
     size = np.fmin(np.abs(found / held), 1.0)
     miss, along = turn - size[:, None] * expected, found - size * held
     most = np.linalg.norm(miss * stride, axis=1) * np.linalg.norm(step / stride, axis=1)
-    weight = np.where(np.abs(along) > 0.01 * most, 1 / along, 0.0)
+    weight = np.where(np.abs(along) > 1e-6 * most, 1 / along, 0.0)
     return np.asarray(size[:, None, None] * bend + np.einsum("p,pk,pl->pkl", weight, miss, miss))
 
 

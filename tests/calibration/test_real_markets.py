@@ -122,3 +122,11 @@ def test_flex_does_not_wander_under_noise(name):
     vols, vegas = noise_moves(market_curve(name), rows, "flex", noise)
     assert vols.max() < 0.5
     assert vegas.max() < 0.02
+
+
+@pytest.mark.parametrize("strikes", ["2%..6%", "-1%..11%"])
+def test_a_cap_surface_converges_where_large_errors_remain(strikes):
+    quotes = csv_range(market_folder(SOFR) / "cap_vols.csv")
+    options = f"instrument=cap; frequency=3M; quoting=normal; strikes={strikes}"
+    table = RHW_FIT(market_curve(SOFR), quotes, "lambda", options)
+    assert not any("no convergence" in row["status"] for row in records(table))
