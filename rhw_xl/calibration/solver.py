@@ -87,7 +87,8 @@ def minimise(
         allowed, better = np.isfinite(there.cost), there.cost < at_best.cost
         if learnt is not None or rounds >= _PLAIN_STEPS:
             turn = here.turn(step, there)
-            bend[live[allowed]] = _secant(bend[live], turn, step, scale)[allowed]
+            sound = allowed & ~back  # the larger errors above the best point would overstate it
+            bend[live[sound]] = _secant(bend[live], turn, step, scale)[sound]
         length = np.linalg.norm(step / scale, axis=1)
         climbed = ~better & allowed & (length > 0.01)
         if climbed.any():
