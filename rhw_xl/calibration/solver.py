@@ -93,7 +93,7 @@ def minimise(
         climbed = ~better & allowed & (length > 0.01)
         if climbed.any():
             above = there.take(climbed).quadratic()
-            down = _step(above, *(each[climbed] for each in (trial, *box, scale, length / 4)))
+            down = _step(above, *(each[climbed] for each in (trial, *box, scale, length / 2)))
             climbed[climbed] = above.cost - above.gain(down) < at_best.cost[climbed]
         ratio = (near.cost - there.cost) / np.maximum(near.gain(step), 1e-300)
         wider = np.maximum(radius[live], np.minimum(2 * length, _WIDEST))
